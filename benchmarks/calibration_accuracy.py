@@ -16,9 +16,9 @@ from scipy.constants import c
 
 import chequer
 from chequer.layout.circuit import feed_network
-from chequer.layout.deviation import Deviation, deviated
 from chequer.layout.plan import Plan
 from chequer.layout.storage import read_plan
+from chequer.layout.variation.deviation import Deviation, deviated
 
 SWEEP = np.linspace(2.7e9, 3.3e9, 61)
 

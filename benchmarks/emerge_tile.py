@@ -13,13 +13,13 @@ import numpy as np
 import skrf
 
 from chequer.arrays import Complex
-from chequer.em_export.emerge import emerge_script
-from chequer.em_export.model import Structure, pieces_structure
-from chequer.em_export.solving import Job, Solver, solve
-from chequer.layout.fab import FabProfile
+from chequer.em_export.model.structure import Structure, pieces_structure
+from chequer.em_export.openems.solving import OpenEmsSolver, Setup, solve
+from chequer.em_export.scripts.emerge import emerge_script
 from chequer.layout.models.line import Medium
 from chequer.layout.plan import Piece, Plan
-from chequer.layout.substrate import find_substrate
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.substrate import find_substrate
 from chequer.layout.template import tile_template
 
 PATHS = ((2, 0), (3, 0), (2, 1), (3, 1))
@@ -40,7 +40,7 @@ def tile() -> Structure:
 
 
 def in_openems(structure: Structure, density: float) -> Complex:
-    s = solve([Job(structure)], Solver(density=density, jobs=1))[0].s
+    s = solve([Setup(structure)], OpenEmsSolver(density=density, jobs=1))[0].s
     return s[abs(structure.frequencies - structure.medium.frequency).argmin()]
 
 

@@ -17,20 +17,20 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq, least_squares
 
 from chequer.arrays import Complex, Real
-from chequer.em_export.model import component_structure
-from chequer.em_export.solving import Job, Solver, solve
+from chequer.em_export.model.structure import component_structure
+from chequer.em_export.openems.solving import OpenEmsSolver, Setup, solve
 from chequer.layout.components.branchline import Branchline
 from chequer.layout.components.load import Load
 from chequer.layout.components.track import Meander
-from chequer.layout.fab import FabProfile
 from chequer.layout.models import corrections as terms
 from chequer.layout.models.branchline import branchline_scattering
 from chequer.layout.models.line import Medium, at_design, guided_wavelength, width_for
 from chequer.layout.models.load import load_scattering
 from chequer.layout.models.track import meander_scattering
-from chequer.layout.parts import resistor_for
 from chequer.layout.sizing import matched_couplers, on_grid, snapped, textbook_coupler
-from chequer.layout.substrate import Substrate
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.parts import resistor_for
+from chequer.layout.technology.substrate import Substrate
 from chequer.layout.template import bend_radius, lane_pitch
 
 DENSITY = 4.5
@@ -120,8 +120,8 @@ def main() -> None:
         for medium, case in zip(media, CASES, strict=True)
         for item in (*couplers_of(medium, *case[3:]), *meanders_of(medium), *loads_of(medium))
     ]
-    jobs = [Job(component_structure("fit", medium, item), (0,)) for medium, item in parts]
-    solutions = solve(jobs, Solver(density=DENSITY), lambda *step: print(*step, flush=True))
+    jobs = [Setup(component_structure("fit", medium, item), (0,)) for medium, item in parts]
+    solutions = solve(jobs, OpenEmsSolver(density=DENSITY), lambda *step: print(*step, flush=True))
     truths = [solution.symmetric_s for solution in solutions]
     runs = {kind: [] for kind in (Branchline, Meander, Load)}
     for (medium, item), job, s in zip(parts, jobs, truths, strict=True):

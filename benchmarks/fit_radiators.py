@@ -11,14 +11,14 @@ import json
 
 import numpy as np
 
-from chequer.beams import loss_db
-from chequer.em_export.embedded import tuned_radiators, tuning_rounds
-from chequer.em_export.solving import Solver
-from chequer.layout.fab import FabProfile
+from chequer.design.beams import loss_db
+from chequer.em_export.openems.solving import OpenEmsSolver
+from chequer.em_export.tuning.radiators import tuned_radiators, tuning_rounds
 from chequer.layout.models.line import Medium
 from chequer.layout.models.radiators import FITS, Kind, draft, features, resized, sized
 from chequer.layout.plan import Antenna
-from chequer.layout.substrate import Substrate, find_substrate
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.substrate import Substrate, find_substrate
 
 FREQUENCY = 3e9
 # Permittivity, and height in thousandths of a wavelength.
@@ -32,7 +32,7 @@ START = {"dipole": np.array([-0.05, -0.1]), "patch": np.array([0.012, -0.12])}
 UNSEEN = ("FR-4", 1.6e-3, 2.45e9), ("RO4003C", 0.813e-3, 3e9), ("RO4350B", 0.508e-3, 5.8e9)
 
 
-def fit(kind: Kind, solver: Solver) -> None:
+def fit(kind: Kind, solver: OpenEmsSolver) -> None:
     rows, logs = [], []
     for permittivity, height in MADE_UP[kind]:
         medium = Medium(
@@ -56,7 +56,7 @@ def fit(kind: Kind, solver: Solver) -> None:
     FITS.write_text("{\n" + ",\n".join(lines) + "\n}\n", "ascii")
 
 
-def check(kind: Kind, solver: Solver, untuned_only: bool) -> None:
+def check(kind: Kind, solver: OpenEmsSolver, untuned_only: bool) -> None:
     for name, height, frequency in UNSEEN:
         medium = Medium(find_substrate(name, height), frequency)
         start = Antenna("x1", sized(kind, medium, FabProfile()), (0.0, 0.0))
@@ -75,7 +75,7 @@ def main() -> None:
     parser.add_argument("--untuned-only", action="store_true")
     parser.add_argument("--density", type=float, help="3 for dipoles and 2.5 for patches")
     options = parser.parse_args()
-    solver = Solver(density=options.density or DENSITY[options.kind])
+    solver = OpenEmsSolver(density=options.density or DENSITY[options.kind])
     if options.check:
         check(options.kind, solver, options.untuned_only)
     else:

@@ -19,10 +19,10 @@ import numpy as np
 from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
+from chequer.network.designer.mesh import angle_of, sweep
 from chequer.network.figures import passivity_loss_db
-from chequer.network.mesh import angle_of, sweep
-from chequer.network_design import design_network
 from chequer.readers.phi import read_phi
+from chequer.stages.ideal import design_network
 
 PHI = read_phi(Path(__file__).parent.parent / "examples" / "three_beams_3x8.csv")
 M, N = PHI.shape

@@ -14,7 +14,7 @@ import time
 import numpy as np
 
 from chequer.errors import GoalError
-from chequer.network_design import design_network
+from chequer.stages.ideal import design_network
 
 KINDS = ("complex", "real", "sparse", "rank-deficient", "tapered")
 

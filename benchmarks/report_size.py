@@ -16,21 +16,21 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 import chequer
-from chequer.layout.assembly import assemble
+from chequer.layout.assembly.outline import assemble
 from chequer.layout.circuit import sweep
-from chequer.layout.fab import FabProfile
 from chequer.layout.models.line import Medium
 from chequer.layout.placement import place
 from chequer.layout.plan import Plan
 from chequer.layout.storage import write_plan
-from chequer.layout.substrate import find_substrate
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.substrate import find_substrate
 from chequer.layout.template import tile_template
 from chequer.layout.writers.tile_table import write_tile_table
-from chequer.network.cascade import labelled
+from chequer.network.circuit.cascade import labelled
+from chequer.network.circuit.touchstone import write_touchstone
 from chequer.network.response import response
 from chequer.network.schematic import draw_schematic
 from chequer.network.topology import Network, Tile
-from chequer.network.touchstone import write_touchstone
 from chequer.output import write_json
 from chequer.readers.phi import write_phi
 from chequer.report import write_report

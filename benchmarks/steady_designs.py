@@ -11,8 +11,8 @@ from pathlib import Path
 
 import chequer
 from chequer.bandwidth import bandwidth_of
-from chequer.em_export.solving import Solver
-from chequer.em_export.tuning import rounds
+from chequer.em_export.openems.solving import OpenEmsSolver
+from chequer.em_export.tuning.tiles import rounds
 from chequer.layout.circuit import feed_network
 from chequer.layout.template import tile_template
 
@@ -20,10 +20,10 @@ SOURCE = Path(__file__).parent.parent / "examples" / "compressive_2x4.csv"
 
 
 def across_the_band(design, full_wave):
-    feed, plan = design.feed, design._plan
+    feed, plan = design.feed, design._build.layout.plan
     if full_wave:
         template = tile_template(plan.medium, plan.fab)
-        tiles = next(rounds(plan, template, design.phi, False, Solver(density=3))).tiles
+        tiles = next(rounds(plan, template, design.phi, False, OpenEmsSolver(density=3))).tiles
         feed = feed_network(plan, feed.f, tiles)
     band = bandwidth_of(feed, design.phi, False, 3e9).over(0.1)
     errors = "{vector_error:.1%}, {error_db:.2f} dB, {error_deg:.1f}°".format(**band["recomputed"])

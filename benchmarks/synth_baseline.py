@@ -22,10 +22,10 @@ from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
 from chequer.spec.document import read_spec
-from chequer.spec.resolve import antenna_array, synthesis_goal
-from chequer.synth.design import steer
-from chequer.synth.objective import Sidelobes
+from chequer.synth.objective import SidelobeNorm
 from chequer.synth.sll import refinements
+from chequer.synth.steered import steer
+from chequer.synthesis.resolve import antenna_array, synthesis_goal
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 MOST_STARTS = 50
@@ -38,7 +38,7 @@ def laue(array, goal, ports, seed):
         grid = np.append(grid, 1.0)
     steering = grid[goal.within(grid, goal.steering)]
     beams, towards = (array.response(goal.radians(at)) for at in (steering, grid))
-    lobes = Sidelobes(beams, towards, goal.emphasis(steering, grid))
+    lobes = SidelobeNorm(beams, towards, goal.emphasis(steering, grid))
     nulls = array.response(goal.radians(np.array([n.direction for n in goal.hard_nulls], float)))
     leaks = np.array([10 ** (null.level_db / 10) for null in goal.hard_nulls])
     band = 10 ** (goal.ripple_db / 10)

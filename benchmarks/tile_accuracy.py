@@ -14,17 +14,17 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from chequer.arrays import Complex
-from chequer.em_export.correction import differences, predicted, spill
-from chequer.em_export.solving import Solver
-from chequer.em_export.tuning import Round, rounds
+from chequer.em_export.openems.solving import OpenEmsSolver
+from chequer.em_export.tuning.correction import differences, predicted, spill
+from chequer.em_export.tuning.tiles import Round, rounds
 from chequer.layout.circuit import sweep
-from chequer.layout.fab import FabProfile
 from chequer.layout.models.line import Medium
 from chequer.layout.placement import place
 from chequer.layout.refit import refit
-from chequer.layout.substrate import find_substrate
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.substrate import find_substrate
 from chequer.layout.template import Template, tile_template
-from chequer.network.cascade import Block
+from chequer.network.circuit.cascade import Block
 from chequer.network.response import tile_matrix
 from chequer.network.topology import Network, Tile
 
@@ -66,7 +66,7 @@ def figures(this: Round, expected: Mapping[tuple[int, int], Block], network: Net
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("laminates", nargs="*", default=list(CASES))
-    parser.add_argument("--density", type=float, default=Solver.density)
+    parser.add_argument("--density", type=float, default=OpenEmsSolver.density)
     parser.add_argument("--default-only", action="store_true")
     parser.add_argument("--save", type=Path, help="keep the default tiles' results, as JSON")
     options = parser.parse_args()
@@ -80,7 +80,7 @@ def main() -> None:
         plan = refit(place(network, template), template, phi, False)
         frequencies = sweep(frequency, len(plan.ports))
         missed = dict.fromkeys(plan.tiles(), np.zeros(1, complex))
-        loop = rounds(plan, template, phi, False, Solver(density=options.density))
+        loop = rounds(plan, template, phi, False, OpenEmsSolver(density=options.density))
         for number, this in enumerate(loop):
             expected = predicted(this.plan, missed, frequencies)
             label = f"round {number + 1}" if number else "default"

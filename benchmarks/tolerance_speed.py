@@ -17,13 +17,13 @@ from skrf.circuit import Circuit
 from threadpoolctl import threadpool_limits
 
 import chequer
-from chequer.aim import Aim
+from chequer.bandwidth.merit import FigureOfMerit
 from chequer.layout.circuit import scatter
-from chequer.layout.deviation import Deviation, deviated_component, deviated_medium
-from chequer.monte_carlo import trial_figures
-from chequer.sample_boards import sample_boards
+from chequer.layout.variation.deviation import Deviation, deviated_component, deviated_medium
+from chequer.spec.spread import spread_of
 from chequer.spec.tolerance import ToleranceSection
-from chequer.tolerances import spread_of
+from chequer.yields import trial_figures
+from chequer.yields.sample_boards import sample_boards
 
 TRIALS = 1000
 
@@ -58,8 +58,8 @@ def timed(work):
 def main(count):
     source = Path(__file__).parent.parent / "examples" / "three_beams_3x8.csv"
     design = chequer.build(source, frequency="3 GHz", jobs=1)
-    plan, frequencies = design._plan, np.array([3e9])
-    aim, spread = Aim(design.phi, False, False), spread_of(plan, ToleranceSection())
+    plan, frequencies = design._build.layout.plan, np.array([3e9])
+    aim, spread = FigureOfMerit(design.phi, False, False), spread_of(plan, ToleranceSection())
 
     def ours():
         boards = sample_boards(plan, frequencies, aim, spread)

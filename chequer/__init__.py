@@ -11,44 +11,35 @@ from chequer.version import __version__
 
 if TYPE_CHECKING:
     from chequer.calibration import Calibration, calibrate
-    from chequer.cell import BareCell, CellPort
     from chequer.comparison import Comparison, compare
     from chequer.design import Design
-    from chequer.drawable import tile_limits
+    from chequer.design.cell import BareCell, CellPort
     from chequer.flow import build
-    from chequer.monte_carlo import tolerance
-    from chequer.network_design import NetworkDesign, design_network
+    from chequer.folder.saved import SavedDesign, load
     from chequer.plugins.install import install_plugin, uninstall_plugin
     from chequer.readers.phi import read_phi
-    from chequer.saved import SavedDesign, load
     from chequer.simulation import Simulation, simulate
+    from chequer.stages.ideal import NetworkDesign, design_network
+    from chequer.stages.requirements import tile_limits
     from chequer.synthesis import Synthesis, synthesise
-    from chequer.yields import Yield
+    from chequer.yields import Yield, tolerance
 
-_HOMES = {
-    "build": "chequer.flow",
-    "Design": "chequer.design",
-    "design_network": "chequer.network_design",
-    "NetworkDesign": "chequer.network_design",
-    "read_phi": "chequer.readers.phi",
-    "simulate": "chequer.simulation",
-    "Simulation": "chequer.simulation",
-    "synthesise": "chequer.synthesis",
-    "Synthesis": "chequer.synthesis",
-    "load": "chequer.saved",
-    "SavedDesign": "chequer.saved",
-    "tile_limits": "chequer.drawable",
-    "BareCell": "chequer.cell",
-    "CellPort": "chequer.cell",
-    "install_plugin": "chequer.plugins.install",
-    "uninstall_plugin": "chequer.plugins.install",
-    "tolerance": "chequer.monte_carlo",
-    "Yield": "chequer.yields",
-    "calibrate": "chequer.calibration",
-    "Calibration": "chequer.calibration",
-    "compare": "chequer.comparison",
-    "Comparison": "chequer.comparison",
+_MODULES = {
+    "calibration": "Calibration calibrate",
+    "comparison": "Comparison compare",
+    "design": "Design",
+    "design.cell": "BareCell CellPort",
+    "flow": "build",
+    "folder.saved": "SavedDesign load",
+    "plugins.install": "install_plugin uninstall_plugin",
+    "readers.phi": "read_phi",
+    "simulation": "Simulation simulate",
+    "stages.ideal": "NetworkDesign design_network",
+    "stages.requirements": "tile_limits",
+    "synthesis": "Synthesis synthesise",
+    "yields": "Yield tolerance",
 }
+_HOMES = {name: f"chequer.{home}" for home, names in _MODULES.items() for name in names.split()}
 
 __all__ = [
     "BareCell",

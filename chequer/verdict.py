@@ -1,9 +1,10 @@
-"""A goal, the figure that was reached, and the model that gave it: one line of the verdict."""
+"""Goals, judged once. The terminal, the report, `summary.json` and the exit code all read these."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
+from chequer.display.rows import model_name, told_apart
 from chequer.spec.board import BoardSection
 
 __all__ = ["Check", "accuracy_checks"]
@@ -14,7 +15,7 @@ class Check:
     """`value` must be at most `limit`, or `at_least` that. None or NaN misses the goal.
 
     `figure` names the field of `Accuracy` that it is, if any, so that a later simulation or
-    measurement can be held to the same limit.
+    measurement can be held to the same limit. `remedy` says what to try if it is missed.
     """
 
     name: str
@@ -24,6 +25,7 @@ class Check:
     model: str
     at_least: bool = False
     figure: str | None = None
+    remedy: str = field(default="", kw_only=True)
 
     @property
     def met(self) -> bool:
@@ -36,13 +38,53 @@ class Check:
         return asdict(self) | {"met": self.met}
 
 
+def missed_goals(checks: Iterable[Check]) -> tuple[str, ...]:
+    """A sentence for each goal that is not met."""
+    return tuple(_sentence(check) for check in checks if not check.met)
+
+
+def _sentence(check: Check) -> str:
+    unit = check.unit if check.unit in ("°", "") else f" {check.unit}"
+    value = "not defined" if check.value is None else told_apart(check.value, check.limit) + unit
+    side = "under" if check.at_least else "over"
+    return (
+        f"{check.name} is {value} ({model_name(check.model)}), {side} the goal of "
+        f"{check.limit:g}{unit}. {check.remedy}"
+    ).rstrip()
+
+
+def verdict(checks: Iterable[Check], warnings: Iterable[str] = ()) -> dict[str, Any]:
+    """The keys with which a command's summary ends."""
+    checks = tuple(checks)
+    return {
+        "goals": [check.record() for check in checks],
+        "warnings": list(warnings),
+        "missed_goals": list(missed_goals(checks)),
+    }
+
+
 def accuracy_checks(found: Mapping[str, Any], goals: BoardSection, model: str) -> list[Check]:
     """The goals of `[board]`, for the figures of an `Accuracy` at the design frequency."""
+    on_error = "Allow more excess_loss_db, choose a laminate of lower loss, or raise max_{}."
+    on_match = "Choose a thinner laminate, or lower min_{}."
     return [
-        Check(name, found[figure], limit, unit, model, at_least, figure)
-        for name, figure, limit, unit, at_least in (
-            ("Amplitude error", "error_db", goals.max_error_db, "dB", False),
-            ("Phase error", "error_deg", goals.max_error_deg, "°", False),
-            ("Return loss", "return_loss_db", goals.min_return_loss_db, "dB", True),
+        Check(name, found[key], limit, unit, model, at_least, key, remedy=remedy.format(key))
+        for name, key, limit, unit, at_least, remedy in (
+            ("Amplitude error", "error_db", goals.max_error_db, "dB", False, on_error),
+            ("Phase error", "error_deg", goals.max_error_deg, "°", False, on_error),
+            ("Return loss", "return_loss_db", goals.min_return_loss_db, "dB", True, on_match),
         )
     ]
+
+
+def checked_again(
+    summary: Mapping[str, Any], found: Mapping[str, Any], model: str
+) -> Iterator[Check]:
+    """A build's goals, for those of their figures that another model has `found` as well.
+
+    Of two goals for one figure the later counts: it is that of the board with its radiators.
+    """
+    for goal in {goal["figure"]: goal for goal in summary.get("goals", ())}.values():
+        if found.get(goal["figure"]) is not None:
+            check = Check(**{key.name: goal[key.name] for key in fields(Check) if not key.kw_only})
+            yield replace(check, value=found[goal["figure"]], model=model)

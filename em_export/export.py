@@ -3,22 +3,22 @@
 from contextlib import suppress
 from pathlib import Path
 
-from chequer.em_export.cst import cst_macro
-from chequer.em_export.emerge import emerge_script
-from chequer.em_export.hfss import hfss_script
-from chequer.em_export.mesh import mesh_for
-from chequer.em_export.model import (
+from chequer.em_export.model.radiating import array_structure
+from chequer.em_export.model.structure import (
     Structure,
     board_structure,
     component_structure,
     pieces_structure,
 )
-from chequer.em_export.openems_xml import openems_xml
-from chequer.em_export.radiating import array_structure
-from chequer.em_export.tiles import tile_structures
+from chequer.em_export.model.tiles import tile_structures
+from chequer.em_export.openems.mesh import mesh_for
+from chequer.em_export.openems.xml import openems_xml
+from chequer.em_export.scripts.cst import cst_macro
+from chequer.em_export.scripts.emerge import emerge_script
+from chequer.em_export.scripts.hfss import hfss_script
 from chequer.errors import SolverError
-from chequer.layout.board import Board
 from chequer.layout.components.branchline import Branchline
+from chequer.layout.geometry.board import Board
 from chequer.layout.plan import Plan
 
 LARGEST_XML = 20e6

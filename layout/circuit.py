@@ -12,11 +12,12 @@ from chequer.layout.components.load import Load
 from chequer.layout.components.track import Detour, Jog, Meander, Straight
 from chequer.layout.models.branchline import branchline_scattering
 from chequer.layout.models.detour import detour_scattering
-from chequer.layout.models.line import Medium
+from chequer.layout.models.line import Medium, at_design
 from chequer.layout.models.load import load_scattering
 from chequer.layout.models.track import jog_scattering, meander_scattering, straight_scattering
 from chequer.layout.plan import Component, Launch, Piece, Plan
-from chequer.network.cascade import Block, cascade, join
+from chequer.network.circuit.accuracy import Accuracy, accuracy
+from chequer.network.circuit.cascade import Block, cascade, join
 
 _MODELS: dict[type, Callable[[Medium, Any, Real], Complex]] = {
     Straight: straight_scattering,
@@ -60,3 +61,8 @@ def sweep(frequency: float, ports: int) -> Real:
     """±20 % about the design frequency, which is the middle point; coarser for many ports."""
     each_side = 40 if ports <= 24 else 20 if ports <= 48 else 8
     return frequency + np.round(0.2 * frequency * np.linspace(-1, 1, 2 * each_side + 1), 3)
+
+
+def plan_accuracy(plan: Plan, phi: Complex, mixed: bool) -> Accuracy:
+    """Of the closed form, at the design frequency."""
+    return accuracy(feed_network(plan, at_design(plan.medium)).s[0], phi, mixed)

@@ -5,11 +5,11 @@ from scipy.constants import c
 
 from chequer.layout.components.track import Straight
 from chequer.layout.fan import Aperture
-from chequer.layout.legends import LABEL_ROOM
+from chequer.layout.geometry.legends import LABEL_ROOM
 from chequer.layout.plan import Antenna, Launch, Piece, Plan
 from chequer.layout.sizing import on_grid
 from chequer.layout.template import Template
-from chequer.network.cascade import port_names
+from chequer.network.circuit.cascade import port_names
 from chequer.network.topology import Network
 
 _BEHIND = 0.4  # wavelengths of line, and so of ground plane, behind the radiators

@@ -10,7 +10,7 @@ import numpy as np
 from chequer.arrays import Real
 from chequer.layout.circuit import scatter
 from chequer.layout.components.track import Jog, Meander, Straight
-from chequer.layout.legends import LABEL_ROOM
+from chequer.layout.geometry.legends import LABEL_ROOM
 from chequer.layout.models.line import at_design, guided_wavelength
 from chequer.layout.plan import Launch, Piece
 from chequer.layout.sizing import SHORTEST_LEG, meander_delays, on_grid

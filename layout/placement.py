@@ -16,7 +16,7 @@ from chequer.layout.models.line import at_design
 from chequer.layout.plan import Antenna, Component, Piece, Plan, tile_name
 from chequer.layout.sizing import SHORTEST_LEG, meander_delays, on_grid, snapped
 from chequer.layout.template import PHASE_MARGIN, Template
-from chequer.network.cascade import port_names
+from chequer.network.circuit.cascade import port_names
 from chequer.network.response import Place, live_inputs, tile_matrix, tile_rows
 from chequer.network.topology import Network, Tile
 

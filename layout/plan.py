@@ -6,15 +6,15 @@ The copper and the circuit model are both made from a `Plan`, so they cannot dis
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from chequer.layout.board import Point
 from chequer.layout.components.branchline import Branchline
 from chequer.layout.components.dipole import Dipole
 from chequer.layout.components.load import Load
 from chequer.layout.components.patch import Patch
 from chequer.layout.components.track import Detour, Jog, Meander, Straight
-from chequer.layout.fab import FabProfile
+from chequer.layout.geometry.board import Point
 from chequer.layout.models.line import Medium
-from chequer.layout.parts import Connector
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.parts import Connector
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from chequer.layout.knobs import Knobs
 from chequer.layout.models.line import at_design
 from chequer.layout.plan import Plan
 from chequer.layout.template import Template
-from chequer.network.cascade import Block
-from chequer.network.fitting import Adjustable, fitted
+from chequer.network.circuit.cascade import Block
+from chequer.network.circuit.fitting import Adjustable, fitted
 from chequer.progress import Progress, silent
 
 _ENOUGH = 3e-4  # relative error of the worst entry: 0.003 dB, or 0.02°

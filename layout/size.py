@@ -6,7 +6,7 @@ import numpy as np
 
 from chequer.arrays import Complex
 from chequer.errors import InputError
-from chequer.layout.board import Point
+from chequer.layout.geometry.board import Point
 from chequer.layout.template import Template
 
 

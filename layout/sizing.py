@@ -10,12 +10,12 @@ from chequer.arrays import Complex, Real
 from chequer.layout.components.branchline import Branchline
 from chequer.layout.components.load import Load
 from chequer.layout.components.track import Meander
-from chequer.layout.fab import FabProfile
 from chequer.layout.models.branchline import branchline_scattering
 from chequer.layout.models.line import Z0, Medium, at_design, guided_wavelength, width_for
 from chequer.layout.models.load import load_scattering
 from chequer.layout.models.track import meander_scattering
-from chequer.layout.parts import resistor_for
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.parts import resistor_for
 
 GRID = 2e-6
 """Every dimension is a multiple of this, so that its half is a whole micrometre."""

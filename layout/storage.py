@@ -7,12 +7,11 @@ from typing import Any, get_args
 
 from pydantic import TypeAdapter
 
-from chequer.errors import InputError
-from chequer.layout.fab import FabProfile
+from chequer.files.formats import LAYOUT, reading
 from chequer.layout.models.line import Medium
 from chequer.layout.plan import Antenna, Component, Piece, Plan
+from chequer.layout.technology.fab import FabProfile
 
-FORMAT = 1
 _KINDS = {kind.__name__.lower(): kind for kind in get_args(Component)}
 
 
@@ -26,7 +25,7 @@ class SavedLayout:
 def write_plan(plan: Plan, name: str, mixed_ports: bool, path: Path) -> None:
     """Lengths are in metres. Each piece has a line of its own."""
     head = {
-        "format": FORMAT,
+        "format": LAYOUT.version,
         "name": name,
         "mixed_ports": mixed_ports,
         "medium": asdict(plan.medium),
@@ -44,25 +43,9 @@ def write_plan(plan: Plan, name: str, mixed_ports: bool, path: Path) -> None:
 def read_plan(folder: Path) -> SavedLayout:
     """The layout that `chequer build` left in `folder`."""
     path = folder / "layout.json"
-    try:
-        saved = json.loads(path.read_bytes())
-        if saved["format"] > FORMAT:
-            raise InputError(
-                f"{path} has format {saved['format']}, and this release reads up to {FORMAT}. "
-                "Upgrade Chequer."
-            )
+    with reading(path):
+        saved = LAYOUT.read(path)
         return SavedLayout(str(saved["name"]), bool(saved["mixed_ports"]), _plan(saved))
-    except InputError:
-        raise
-    except OSError as error:
-        raise InputError(
-            f"{path}: {error.strerror}. Name a folder that `chequer build` wrote."
-        ) from None
-    except (ValueError, KeyError, TypeError) as error:
-        cause = (
-            f"{error} is missing" if isinstance(error, KeyError) else " ".join(str(error).split())
-        )
-        raise InputError(f"{path} is damaged ({cause[:160]}). Run `chequer build` again.") from None
 
 
 def _plan(saved: dict[str, Any]) -> Plan:

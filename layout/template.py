@@ -12,11 +12,9 @@ from chequer.errors import InputError
 from chequer.layout.components.branchline import Branchline
 from chequer.layout.components.load import Load, load
 from chequer.layout.components.track import Meander, Straight, meander
-from chequer.layout.fab import FabProfile
 from chequer.layout.models.branchline import branchline_scattering
 from chequer.layout.models.line import Medium, at_design, field_width, guided_wavelength, width_for
 from chequer.layout.models.track import straight_scattering
-from chequer.layout.parts import Connector, connector_for
 from chequer.layout.sizing import (
     SHORTEST_LEG,
     arms,
@@ -28,6 +26,8 @@ from chequer.layout.sizing import (
     textbook_coupler,
     with_arms,
 )
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.parts import Connector, connector_for
 
 DEFAULT_RATIO_DB = (-4.0, 6.0)
 RATIO_MARGIN_DB = 0.75

@@ -8,9 +8,9 @@ from typing import Any, get_args
 import numpy as np
 
 from chequer.errors import InputError, suggestion
+from chequer.files.formats import NETWORK, reading
 from chequer.network.topology import Network, Tile, TileKind
 
-FORMAT = 1
 LARGEST_INDEX = 10_000
 
 
@@ -20,7 +20,7 @@ def write_network(network: Network, path: str | Path) -> None:
     pairs = np.stack([network.weights.real, network.weights.imag], axis=2) + 0.0
     weights = (json.dumps(row, allow_nan=False) for row in pairs.tolist())
     fields = {
-        "format": str(FORMAT),
+        "format": str(NETWORK.version),
         "element_lanes": json.dumps(network.element_lanes),
         "subarray_lanes": json.dumps(network.subarray_lanes),
         "tiles": "[\n    " + ",\n    ".join(tiles) + "\n  ]",
@@ -33,30 +33,11 @@ def write_network(network: Network, path: str | Path) -> None:
 def read_network(path: str | Path) -> Network:
     """Read and check a `network.json`, or the one in the folder `path`."""
     path = Path(path) / "network.json" if Path(path).is_dir() else Path(path)
-    remedy = "Correct it, or run `chequer network` again."
-    try:
-        return _network(json.loads(path.read_bytes()))
-    except OSError as error:
-        raise InputError(
-            f"{path}: {error.strerror}. Name a network.json that `chequer network` or "
-            "`chequer build` wrote."
-        ) from None
-    except _Newer as error:
-        raise InputError(f"{path}: {error}") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error} {remedy}") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not JSON ({error}). {remedy}") from None
-
-
-class _Newer(InputError):
-    """The file is sound, but not for this version."""
+    with reading(path, "network"):
+        return _network(NETWORK.read(path))
 
 
 def _network(data: Any) -> Network:
-    version = _index(_field(data, "format", "the file"), "format")
-    if version > FORMAT:
-        raise _Newer(f"this is format {version}, and only {FORMAT} can be read. Upgrade Chequer.")
     elements, ports = (_lanes(data, name) for name in ("element_lanes", "subarray_lanes"))
     if list(elements) != sorted(elements):
         raise InputError("element_lanes must ascend.")

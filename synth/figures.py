@@ -1,12 +1,12 @@
-"""A design's worst figures over its steering range, and how they stand against its goal."""
+"""A design's worst figures over its steering range."""
 
 from typing import Any
 
 import numpy as np
 
 from chequer.arrays import Real
-from chequer.synth.design import Beams, Design
 from chequer.synth.goal import Goal
+from chequer.synth.steered import Beams, SteeredArray
 
 AMBIGUOUS_DB = -0.5
 """Sidelobes above this miss the goal even of a spec that sets no limit."""
@@ -24,7 +24,7 @@ def squint_deg(goal: Goal, beams: Beams) -> Real:
     return degrees(goal, beams.metrics.peak) - degrees(goal, beams.directions)
 
 
-def figures(design: Design) -> dict[str, Any]:
+def figures(design: SteeredArray) -> dict[str, Any]:
     """Plain numbers and lists; None where a figure is not defined. A pair is least and greatest."""
     goal, sweep, metrics = design.goal, design.sweep, design.sweep.metrics
     widths = np.diff(metrics.half_power)
@@ -51,38 +51,7 @@ def figures(design: Design) -> dict[str, Any]:
     }
 
 
-def missed_goals(design: Design, ideal: Design | None = None) -> list[str]:
-    """For a design on a board, `ideal` is that on Φ itself.
-
-    The power sum is a goal for Φ alone: on a board it shows in the sidelobes and the squint.
-    """
-    goal, missed = design.goal, []
-    where, ripple_db = ("On the board the", ideal.ripple_db) if ideal else ("The", design.ripple_db)
-    level = _worst(design.sweep.metrics.masked_sll_db)
-    if level is not None and level > (goal.max_sll_db or AMBIGUOUS_DB):
-        limit = (
-            f"above max_sll_db = {goal.max_sll_db:g}" if goal.max_sll_db else "rivalling the beam"
-        )
-        missed.append(
-            f"{where} sidelobes reach {level:.2f} dB, {limit}. "
-            f"Raise sidelobe_start_{goal.unit} or power_ripple_db, add subarrays, or steer less."
-        )
-    if ripple_db > goal.ripple_db:
-        missed.append(
-            f"The power sum ripples by ±{ripple_db:.3g} dB, above the limit of "
-            f"±{goal.ripple_db:g} dB. Raise power_ripple_db, add subarrays, or steer less far."
-        )
-    for null, leak in zip(goal.hard_nulls, design.hard_null_db, strict=True):
-        if leak > null.level_db:
-            missed.append(
-                f"{where} hard null at {goal.label(null.direction)} is at {leak:.1f} dB, short of "
-                f"level_db = {null.level_db:g}. Its depth is set by the errors of the network: "
-                "ask for less, or deepen it in the beamformer with a soft null."
-            )
-    return missed
-
-
-def cautions(design: Design) -> list[str]:
+def design_warnings(design: SteeredArray) -> list[str]:
     """What a user should know about a design that meets its goals."""
     found = []
     ports, elements = design.phi.shape

@@ -6,8 +6,8 @@ import numpy as np
 
 from chequer.arrays import Complex, Real
 from chequer.synth.array import AntennaArray
-from chequer.synth.design import Design
 from chequer.synth.metrics import decibels
+from chequer.synth.steered import SteeredArray
 
 PER_LOBE = 16
 MOST_BEAMS = 9
@@ -25,7 +25,7 @@ def round_field(array: AntennaArray, radii: Real) -> Real:
     return np.interp(radii, known, element_field(array, known)) * (radii <= 1 + 1e-9)
 
 
-def beam_levels_db(design: Design, beam: int, start_v: float) -> tuple[Real, Real, Real]:
+def beam_levels_db(design: SteeredArray, beam: int, start_v: float) -> tuple[Real, Real, Real]:
     """u, v, and the v × u levels of a row of the table against its steering direction."""
     array, goal = design.array, design.goal
     excitation: Complex = design.table.weights[beam] @ design.response
@@ -40,7 +40,7 @@ def beam_levels_db(design: Design, beam: int, start_v: float) -> tuple[Real, Rea
     return u, v, decibels((field / field[abs(v).argmin(), abs(u - centre).argmin()]) ** 2)
 
 
-def hemisphere_sll_db(design: Design, start_v: float) -> float | None:
+def hemisphere_sll_db(design: SteeredArray, start_v: float) -> float | None:
     """The worst level at |Δu| ≥ the goal's sidelobe start or |v| ≥ `start_v`, of a few beams."""
     directions, worst = design.table.directions, []
     for beam in np.unique(np.linspace(0, len(directions) - 1, MOST_BEAMS).round().astype(int)):

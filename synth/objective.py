@@ -19,7 +19,7 @@ FLOOR = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
-class Sidelobes:
+class SidelobeNorm:
     """A goal's sidelobe region on a grid of S steering and A pattern directions."""
 
     steering: Complex

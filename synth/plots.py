@@ -3,20 +3,19 @@
 import math
 from pathlib import Path
 
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from chequer.arrays import Real
-from chequer.synth.design import Design
+from chequer.files.pictures import png_figure
 from chequer.synth.grid import evenly, lobe_width
 from chequer.synth.metrics import decibels, power_sum
+from chequer.synth.steered import SteeredArray
 
 MOST_MAP_ROWS = 500
 
 
-def write_plots(design: Design, folder: Path, source: str) -> None:
+def write_plots(design: SteeredArray, folder: Path, source: str) -> None:
     """`source` says, in each title, which model gave the patterns."""
     goal = design.goal
     step = max(lobe_width(design.array, goal) / 24, (goal.view[1] - goal.view[0]) / 3000)
@@ -24,21 +23,16 @@ def write_plots(design: Design, folder: Path, source: str) -> None:
     marked = _in_view(design, np.array(nulls, float))
     pattern = np.union1d(evenly(goal.view, step, fewest=601), marked[marked <= goal.view[1]])
     ports = design.response @ design.array.response(goal.radians(pattern))
-    with matplotlib.style.context("default"):  # the user's matplotlibrc must not change the bytes
-        for name, draw in (
-            ("subarray_patterns", _subarrays),
-            ("steered_patterns", _steered),
-            ("steering_map", _map),
-        ):
-            figure = Figure(figsize=(8, 4.5), dpi=110)
+    plots = {"subarray_patterns": _subarrays, "steered_patterns": _steered, "steering_map": _map}
+    for name, draw in plots.items():
+        with png_figure(folder / f"{name}.png", (8, 4.5), 110) as figure:
             axes = figure.add_axes((0.09, 0.11, 0.73, 0.81))
             title = draw(axes, design, pattern, ports)
             axes.set(xlim=goal.view, xlabel=_axis_name(design, "Pattern"))
             axes.set_title(f"{title} ({source})", fontsize=11, y=1.0)
-            figure.savefig(folder / f"{name}.png", metadata={"Software": None})
 
 
-def _subarrays(axes: Axes, design: Design, pattern: Real, ports: np.ndarray) -> str:
+def _subarrays(axes: Axes, design: SteeredArray, pattern: Real, ports: np.ndarray) -> str:
     power = abs(ports) ** 2 / power_sum(design.array, design.goal, design.response).mean()
     for port, levels in enumerate(decibels(power), 1):
         style = ("-", "--", ":", "-.")[(port - 1) // 10 % 4]
@@ -53,7 +47,7 @@ def _subarrays(axes: Axes, design: Design, pattern: Real, ports: np.ndarray) -> 
     return "Subarray patterns"
 
 
-def _steered(axes: Axes, design: Design, pattern: Real, ports: np.ndarray) -> str:
+def _steered(axes: Axes, design: SteeredArray, pattern: Real, ports: np.ndarray) -> str:
     goal, table = design.goal, design.table
     count = 5 if np.ptp(goal.steering) > 4 * goal.sidelobe_start else 3
     chosen = abs(table.directions - np.linspace(*goal.steering, count)[:, None]).argmin(axis=1)
@@ -68,7 +62,7 @@ def _steered(axes: Axes, design: Design, pattern: Real, ports: np.ndarray) -> st
     return "Steered patterns"
 
 
-def _map(axes: Axes, design: Design, pattern: Real, ports: np.ndarray) -> str:
+def _map(axes: Axes, design: SteeredArray, pattern: Real, ports: np.ndarray) -> str:
     goal, sweep = design.goal, design.sweep
     rows = abs(sweep.directions - np.linspace(*goal.steering, MOST_MAP_ROWS)[:, None]).argmin(1)
     columns = np.searchsorted(pattern, np.linspace(*goal.view, 640)).clip(max=len(pattern) - 1)
@@ -94,16 +88,16 @@ def _finish(axes: Axes, label: str, limits: tuple[float, float]) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1.0, 1.0), frameon=False, fontsize=8.5)
 
 
-def _floor_db(design: Design) -> float:
+def _floor_db(design: SteeredArray) -> float:
     deepest = max((max(region.depth_db) for region in design.goal.regions), default=0)
     level = np.fmin(np.fmax.reduce(design.sweep.metrics.sll_db), 0) - max(20, deepest + 5)
     return 10.0 * math.floor(level / 10)
 
 
-def _in_view(design: Design, directions: Real) -> Real:
+def _in_view(design: SteeredArray, directions: Real) -> Real:
     first = design.goal.view[0]
     return first + np.maximum(design.goal.past(directions, first), 0)
 
 
-def _axis_name(design: Design, kind: str) -> str:
+def _axis_name(design: SteeredArray, kind: str) -> str:
     return f"{kind} direction, u = sin θ" if design.goal.unit == "u" else f"{kind} angle θ (°)"

@@ -20,7 +20,7 @@ from chequer.synth.array import AntennaArray
 from chequer.synth.descent import descend, initial_curvature
 from chequer.synth.goal import Goal
 from chequer.synth.grid import evenly, lobe_width, sample
-from chequer.synth.objective import PowerBand, Sidelobes, excess_gain
+from chequer.synth.objective import PowerBand, SidelobeNorm, excess_gain
 
 MOST_PAIRS = 1_500_000
 """The largest grid of steering × pattern directions that a stage works on."""
@@ -51,7 +51,7 @@ TIGHTENINGS = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Attempt:
+class Optimum:
     phi: Complex
     rank: tuple[bool, float]
     """Whether the ripple is too large, then the objective. The lowest is the best."""
@@ -81,7 +81,7 @@ def lowest_sidelobes(
         jobs = -1 if entries * starts > 500 else 1  # or starting the processes takes longer
     seeds = [(seed, k) for k in range(starts)]
 
-    def attempts(task: str, stages: int) -> list[Attempt]:
+    def attempts(task: str, stages: int) -> list[Optimum]:
         workers = min(effective_n_jobs(jobs), len(seeds))
         if workers == 1:
             done = []
@@ -130,7 +130,7 @@ def refinements(
     seed: Sequence[int],
     stages: int = len(STAGES),
     start: Complex | None = None,
-) -> Iterator[Attempt]:
+) -> Iterator[Optimum]:
     """One start's Φ after each of its stages."""
     with threadpool_limits(1):  # threads would change the rounding, and so the result
         in_range = evenly(goal.steering, lobe_width(array, goal) / 40, fewest=65)
@@ -155,7 +155,9 @@ def refinements(
             if start is not None and count < SCREENING:
                 continue  # the blunt norms would lead away from it
             steering, pattern = sample(array, goal, stage.per_lobe, MOST_PAIRS)
-            lobes = Sidelobes(vectors(steering), vectors(pattern), goal.emphasis(steering, pattern))
+            lobes = SidelobeNorm(
+                vectors(steering), vectors(pattern), goal.emphasis(steering, pattern)
+            )
             if goal.squint_free:
                 nudge = 1e-4 * lobe_width(array, goal)
                 slopes = (vectors(steering + nudge) - vectors(steering - nudge)) / 2e-4
@@ -167,24 +169,24 @@ def refinements(
             phi = x.view(complex).reshape(ports, -1)
             multipliers = band.next_multipliers(phi, multipliers, stiffness)
             if count < len(STAGES):
-                yield Attempt(phi @ basis, (False, cost(x)[0]))
+                yield Optimum(phi @ basis, (False, cost(x)[0]))
                 if count == stages:
                     return
                 continue
             too_uneven = band.ripple(phi) > 0.99 * limit
-            yield Attempt(phi @ basis, (too_uneven, lobes.norm(phi, stage.p)[0]))
+            yield Optimum(phi @ basis, (too_uneven, lobes.norm(phi, stage.p)[0]))
             if not too_uneven:
                 return
 
 
 def _attempt(
     array: AntennaArray, goal: Goal, ports: int, seed: Sequence[int], stages: int
-) -> Attempt:
+) -> Optimum:
     return list(refinements(array, goal, ports, seed, stages))[-1]
 
 
 def _cost(
-    lobes: Sidelobes,
+    lobes: SidelobeNorm,
     p: float,
     band: PowerBand,
     multipliers: Real,

@@ -10,12 +10,12 @@ from pydantic import TypeAdapter
 
 from chequer.arrays import Complex, Real
 from chequer.synth.array import AntennaArray
-from chequer.synth.design import Design, steer
 from chequer.synth.elements import Cosine, Cut, Element, Isotropic, Tabulated
 from chequer.synth.goal import Goal
+from chequer.synth.steered import SteeredArray, steer
 
 
-def design_arrays(design: Design, array: AntennaArray) -> dict[str, Any]:
+def design_arrays(design: SteeredArray, array: AntennaArray) -> dict[str, Any]:
     """A design on Φ itself, with `array` in place of its own."""
     arrays = {
         "positions": array.positions,
@@ -31,7 +31,7 @@ def design_arrays(design: Design, array: AntennaArray) -> dict[str, Any]:
     return {key: value for key, value in arrays.items() if value is not None}
 
 
-def restored_design(arrays: Mapping[str, Any]) -> Design:
+def restored_design(arrays: Mapping[str, Any]) -> SteeredArray:
     """A method's own weights are known at the table's directions only."""
     rule = partial(_tabled, arrays["weights"]) if "weights" in arrays else None
     return steer(

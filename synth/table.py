@@ -5,12 +5,13 @@ from pathlib import Path
 import numpy as np
 
 from chequer.arrays import Real
-from chequer.synth.design import Design
+from chequer.files.tables import write_columns
 from chequer.synth.figures import beamwidth_deg, degrees, squint_deg
 from chequer.synth.metrics import decibels
+from chequer.synth.steered import SteeredArray
 
 
-def write_steering_table(design: Design, path: Path) -> None:
+def write_steering_table(design: SteeredArray, path: Path) -> None:
     """The beam is Σₘ wₘ yₘ, with wₘ = `w{m}_re` + j `w{m}_im` as written: not conjugated."""
     goal, table = design.goal, design.table
     exact = {
@@ -28,7 +29,4 @@ def write_steering_table(design: Design, path: Path) -> None:
         "squint_deg": squint_deg(goal, table),
         "directivity_dbi": table.metrics.directivity_dbi,
     }
-    rows = np.column_stack([*exact.values(), *(values.round(4) for values in rounded.values())])
-    lines = [",".join([*exact, *rounded])]
-    lines += [",".join(f"{value + 0.0:.12g}" for value in row) for row in rows]
-    path.write_text("\n".join(lines) + "\n", encoding="utf-8", newline="\n")
+    write_columns(exact | {name: values.round(4) for name, values in rounded.items()}, path, ".12g")

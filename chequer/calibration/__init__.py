@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Sequence
 from numbers import Real
-from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -13,12 +12,11 @@ from chequer.calibration.measurement import Source, read_measurement
 from chequer.calibration.model import BoardModel
 from chequer.calibration.ports import numbering
 from chequer.calibration.result import MEASURED, Calibration
+from chequer.display.rows import CLOSED_FORM
 from chequer.errors import InputError
-from chequer.layout.storage import read_plan
+from chequer.folder.opening import open_folder
+from chequer.network.circuit.cascade import s_at
 from chequer.progress import Progress, silent
-from chequer.readers.phi import read_phi
-from chequer.readers.touchstone import read_touchstone
-from chequer.report.summary import read_summary
 from chequer.synthesis import read_synthesis
 from chequer.units import parse_length
 
@@ -44,22 +42,18 @@ def calibrate(
     `ports` lists what they are. `height` is the dielectric's, if it was measured, and
     `connector_delay_ps` that of one connector, if it is known or was de-embedded (0).
     """
-    folder = Path(folder).expanduser()
-    saved, built = read_plan(folder), read_summary(folder)
-    plan, frequency = saved.plan, saved.plan.medium.frequency
+    built = open_folder(folder)
+    plan, frequency = built.plan, built.plan.medium.frequency
     if plan.antennas:
         raise InputError(
-            f"The board in {folder} ends in radiators, so an analyser cannot reach its element "
+            f"The board in {built.path} ends in radiators, so an analyser cannot reach its element "
             "ports. Calibrate a board with connectors from the same laminate and fab."
         )
-    phi, feed = read_phi(folder / "phi.csv"), read_touchstone(folder / f"feed.s{len(plan.ports)}p")
-    elements = phi.shape[1]
-    if sum(phi.shape) != len(plan.ports) or plan.ports[elements] != "y1":
-        raise InputError(f"{folder / 'phi.csv'} is not this board's. Run `chequer build` again.")
+    feed, elements = built.feed, built.phi.shape[1]
     delay = None if connector_delay_ps is None else _seconds(connector_delay_ps)
     dielectric = None if height is None else parse_length(height, "height")
 
-    needed = abs(feed.s[abs(feed.f - frequency).argmin()]) > _CONNECTED
+    needed = abs(s_at(feed, frequency)) > _CONNECTED
     needed[:elements, :elements] = needed[elements:, elements:] = False
     sources = [files] if isinstance(files, str | os.PathLike) else files
     numbers = numbering(ports, plan.ports)
@@ -72,15 +66,13 @@ def calibrate(
         )
 
     points = measured.near(_FITTED_SHARE, int(np.clip(500 / len(plan.ports), 7, 41)))
-    is_refined = built.get("board", {}).get("model") != "closed-form"
+    is_refined = built.model != CLOSED_FORM
     with threadpool_limits(1):
         model = BoardModel(plan, measured.feed.f[points], dielectric, feed if is_refined else None)
         fit = fitted(model, measured.feed.s[points], measured.known, delay, progress)
-        synthesis = read_synthesis(folder)
+        synthesis = read_synthesis(built)
         synthesis = synthesis and synthesis.through(response, source=MEASURED, progress=progress)
-    return Calibration(
-        folder, built, phi, saved.mixed_ports, measured, points, model, fit, synthesis
-    )
+    return Calibration(built, measured, points, model, fit, synthesis)
 
 
 def _seconds(picoseconds: object) -> float:

@@ -13,7 +13,7 @@ import skrf
 from chequer.arrays import Complex, Real
 from chequer.calibration.ports import Wiring, wiring
 from chequer.errors import InputError
-from chequer.network.cascade import labelled
+from chequer.network.circuit.cascade import labelled
 from chequer.readers.touchstone import read_touchstone
 from chequer.units import format_frequency
 

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import matplotlib.style
 import numpy as np
-from matplotlib.figure import Figure
 
 from chequer.arrays import Complex, Real
 from chequer.calibration.fit import Fit
+from chequer.files.pictures import png_figure
 
 _MOST_CURVES = 4
 
@@ -23,8 +22,7 @@ def draw_fit(f: Real, s: Complex, fit: Fit, names: Sequence[str], path: Path) ->
         "Phase against the design (°)": paths,
         "Reflection (dB)": [(port, port) for port in sorted(ports)],
     }
-    with matplotlib.style.context("default"):
-        figure = Figure(figsize=(11, 3.9))
+    with png_figure(path, (11, 3.9), 100) as figure:
         figure.subplots_adjust(0.065, 0.13, 0.985, 0.88, 0.27)
         figure.suptitle("Measured (dots); circuit model, fitted (solid) and as designed (dashed)")
         for place, (title, entries) in enumerate(panels.items(), 1):
@@ -39,4 +37,3 @@ def draw_fit(f: Real, s: Complex, fit: Fit, names: Sequence[str], path: Path) ->
                     axes.plot(f / 1e9, curve, style, color=f"C{colour}", lw=1, ms=4, label=label)
             axes.grid(alpha=0.4)
             axes.legend(fontsize="small")
-        figure.savefig(path, dpi=100, metadata={"Software": None})

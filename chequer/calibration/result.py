@@ -3,7 +3,6 @@
 import json
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,19 +10,23 @@ import skrf
 
 from chequer.arrays import Complex
 from chequer.bandwidth import Bandwidth, bandwidth_of, steering_of
-from chequer.calibration.doubts import doubts, mix_ups
+from chequer.bandwidth.files import write_bandwidth
 from chequer.calibration.fit import Fit
 from chequer.calibration.measurement import Measurement, pair_names
 from chequer.calibration.model import BoardModel
+from chequer.calibration.plot import draw_fit
+from chequer.calibration.warnings import fit_warnings, mix_ups
+from chequer.files.formats import SUMMARY
+from chequer.files.json import write_json
+from chequer.folder.opening import BuiltFolder
+from chequer.folder.writing import staged
 from chequer.layout.writers.names import one_line
-from chequer.network.accuracy import Accuracy, accuracy
-from chequer.output import staged, write_json
+from chequer.network.circuit.accuracy import Accuracy, accuracy
 from chequer.readers.phi import write_phi
 from chequer.report import refresh_report
-from chequer.report.summary import Summary, checked_again
 from chequer.synthesis import Synthesis
+from chequer.verdict import checked_again, verdict
 
-SUMMARY_FORMAT = 1
 MEASURED = "measured"
 
 
@@ -31,10 +34,7 @@ MEASURED = "measured"
 class Calibration:
     """What `calibrate` returns. `synthesis` has the steering table for the measured board."""
 
-    _folder: Path
-    _built: Summary
-    _phi: Complex
-    _mixed: bool
+    _built: BuiltFolder
     _measurement: Measurement
     _points: np.ndarray
     _model: BoardModel
@@ -56,7 +56,7 @@ class Calibration:
     @property
     def response(self) -> Complex:
         """M × N at the design frequency, connectors included."""
-        elements, measured = self._phi.shape[1], self._measurement
+        elements, measured = self._built.phi.shape[1], self._measurement
         return measured.feed.s[measured.centre, elements:, :elements].copy()
 
     @property
@@ -76,7 +76,7 @@ class Calibration:
     @property
     def next_build(self) -> dict[str, Any] | None:
         """Options of `build` for the same laminate and fab; None if the fit is in doubt."""
-        if self._doubts:
+        if self._fit_warnings:
             return None
         substrate = self._fit.medium.substrate
         return {
@@ -89,16 +89,18 @@ class Calibration:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self._measurement.warnings, *self._doubts)
+        return (*self._measurement.warnings, *self._fit_warnings)
 
     def summary(self) -> dict[str, Any]:
         """What `calibration/summary.json` holds, in SI units."""
         fit, designed, measured = self._fit, self._model.plan.medium, asdict(self._accuracy)
-        checks = [*checked_again(self._built, measured, MEASURED)]
+        checks = [*checked_again(self._built.summary, measured, MEASURED)]
         beams = self.synthesis.checks if self.synthesis else ()
-        checks += [replace(c, model=MEASURED) for c in beams if c.model in ("board", MEASURED)]
+        checks += [
+            replace(c, model=MEASURED, remedy="") for c in beams if c.model in ("board", MEASURED)
+        ]
         return {
-            "format": SUMMARY_FORMAT,
+            "format": SUMMARY.version,
             "frequency": designed.frequency,
             "files": [path.name for path in self._measurement.files],
             "unmeasured": pair_names(np.triu(~self._measurement.known, 1), self._model.plan.ports),
@@ -120,17 +122,15 @@ class Calibration:
                 "misfit_as_designed": fit.misfit_as_designed,
             },
             "next_build": self.next_build,
-            "goals": [check.record() for check in checks],
-            "warnings": list(self.warnings),
+            **verdict(checks, self.warnings),
         }
 
     def write(self) -> None:
         """Add `calibration/` to the build's folder, all of it or nothing, and renew the report."""
-        from chequer.bandwidth_files import write_bandwidth
-        from chequer.calibration.plot import draw_fit
-
         measured, names = self._measurement, self._model.plan.ports
-        with staged(self._folder, command="calibrate", adds=True, inputs=measured.files) as scratch:
+        with staged(
+            self._built.path, command="calibrate", adds=True, inputs=measured.files
+        ) as scratch:
             (folder := scratch / "calibration").mkdir()
             write_phi(self.response, folder / "response.csv")
             write_phi(self.weights, folder / "weights.csv")
@@ -143,22 +143,26 @@ class Calibration:
             if options := self.next_build:
                 (folder / "next_build.toml").write_bytes(_board_table(options).encode())
             write_json(self.summary(), folder / "summary.json")
-        refresh_report(self._folder)
+        refresh_report(self._built.path)
 
     @cached_property
-    def _doubts(self) -> tuple[str, ...]:
+    def _fit_warnings(self) -> tuple[str, ...]:
         s, ports = self._measurement.feed.s[self._points], self._model.plan.ports
-        swapped = mix_ups(s, self._fit.s_as_designed, self._phi.shape[1], ports)
-        return (*swapped, *doubts(self._fit))
+        swapped = mix_ups(s, self._fit.s_as_designed, self._built.phi.shape[1], ports)
+        return (*swapped, *fit_warnings(self._fit))
 
     @property
     def _has_isolation(self) -> bool:
-        elements = self._phi.shape[1]
+        elements = self._built.phi.shape[1]
         return bool(np.triu(self._measurement.known[elements:, elements:], 1).any())
 
     @cached_property
     def _accuracy(self) -> Accuracy:
-        found = accuracy(self._measurement.feed.s[self._measurement.centre], self._phi, self._mixed)
+        found = accuracy(
+            self._measurement.feed.s[self._measurement.centre],
+            self._built.phi,
+            self._built.layout.mixed_ports,
+        )
         return found if self._has_isolation else replace(found, isolation_db=None)
 
     @cached_property
@@ -166,10 +170,15 @@ class Calibration:
         points, frequency = self._measurement.near(0.2, 161), self._model.plan.medium.frequency
         if len(points) < 5:
             return None
-        feed, band = self._measurement.feed[points], self._built.get("bandwidth") or {}
+        feed, band = self._measurement.feed[points], self._built.summary.get("bandwidth") or {}
         steering = steering_of(self.synthesis)
         found = bandwidth_of(
-            feed, self._phi, self._mixed, frequency, band.get("designed_for"), steering
+            feed,
+            self._built.phi,
+            self._built.layout.mixed_ports,
+            frequency,
+            band.get("designed_for"),
+            steering,
         )
         if not self._has_isolation:
             found.ports.pop("isolation_db", None)

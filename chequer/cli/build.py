@@ -1,40 +1,33 @@
 """`chequer build`: from a feed matrix or a spec to a board that can be ordered."""
 
-from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 from chequer.cli import network as limits
-from chequer.cli.bandwidth import band_rows
-from chequer.cli.console import progress_bars, show_json, show_summary, show_warnings
+from chequer.cli.console import finish, progress_bars
 from chequer.cli.options import (
+    Cache,
+    Density,
     ElementPorts,
     Form,
     Jobs,
     Json,
+    Number,
+    OpenEms,
     Output,
     Quiet,
+    Scheduler,
     Seed,
     SubarrayPorts,
+    Text,
     Variable,
+    option,
 )
-from chequer.cli.radiation import radiation_rows, stage_rows
-from chequer.cli.synth import figure_rows
-from chequer.errors import GoalError
-
-
-def _option(flag: str, metavar: str, help: str) -> Any:
-    return Option(flag, metavar=metavar, help=help)
-
-
-Text = str | None
-Number = float | None
-Density = Annotated[Number, _option("--density", "N", "Mesh cells across a 50-ohm line (4).")]
-OpenEms = Annotated[Path | None, _option("--openems", "PATH", "openEMS, if not on the PATH.")]
-Cache = Annotated[Path | None, _option("--cache", "DIR", "Where solver runs are kept.")]
-Scheduler = Annotated[Text, _option("--scheduler", "ADDRESS", "Dask scheduler for solver runs.")]
+from chequer.display.rows import (
+    build_rows,
+)
 
 
 def command(
@@ -46,34 +39,32 @@ def command(
         ),
     ],
     output: Output,
-    frequency: Annotated[Text, _option("--frequency", "F", "Such as 3GHz.")] = None,
+    frequency: Annotated[Text, option("--frequency", "F", "Such as 3GHz.")] = None,
     bandwidth: Annotated[
-        Text, _option("--bandwidth", "B", "Design across a band, such as 10%.")
+        Text, option("--bandwidth", "B", "Design across a band, such as 10%.")
     ] = None,
     substrate: Annotated[
-        Text, _option("--substrate", "NAME", "RO4003C (default), RO4350B, 5880, RO3003 or FR-4.")
+        Text, option("--substrate", "NAME", "RO4003C (default), RO4350B, 5880, RO3003 or FR-4.")
     ] = None,
-    height: Annotated[Text, _option("--height", "H", "Of the dielectric, such as 0.813mm.")] = None,
+    height: Annotated[Text, option("--height", "H", "Of the dielectric, such as 0.813mm.")] = None,
     permittivity: Annotated[
-        Number, _option("--permittivity", "DK", "In place of the table's.")
+        Number, option("--permittivity", "DK", "In place of the table's.")
     ] = None,
     loss_tangent: Annotated[
-        Number, _option("--loss-tangent", "DF", "In place of the table's.")
+        Number, option("--loss-tangent", "DF", "In place of the table's.")
     ] = None,
-    copper: Annotated[Text, _option("--copper", "T", "Thickness, such as 1oz or 18um.")] = None,
+    copper: Annotated[Text, option("--copper", "T", "Thickness, such as 1oz or 18um.")] = None,
     etch: Annotated[
-        Text, _option("--etch", "E", "Finished less drawn width, such as --etch=-20um.")
+        Text, option("--etch", "E", "Finished less drawn width, such as --etch=-20um.")
     ] = None,
     solder_mask: Annotated[
         bool | None, Option("--solder-mask/--no-solder-mask", help="Cover the RF lines with mask.")
     ] = None,
     max_size: Annotated[
-        tuple[str, str] | None, _option("--max-size", "W L", "Largest board, such as 200mm 300mm.")
+        tuple[str, str] | None, option("--max-size", "W L", "Largest board, such as 200mm 300mm.")
     ] = None,
-    min_width: Annotated[
-        Text, _option("--min-width", "W", "The fab's least line (0.15mm).")
-    ] = None,
-    name: Annotated[Text, _option("--name", "TEXT", "For the silkscreen and the notes.")] = None,
+    min_width: Annotated[Text, option("--min-width", "W", "The fab's least line (0.15mm).")] = None,
+    name: Annotated[Text, option("--name", "TEXT", "For the silkscreen and the notes.")] = None,
     ratio_db: limits.RatioDb = None,
     phase_deg: limits.PhaseDeg = None,
     excess_loss_db: limits.ExcessLossDb = None,
@@ -83,7 +74,7 @@ def command(
     max_termination_power: limits.MaxTerminationPower = None,
     max_rows: limits.MaxRows = None,
     band_weights: Annotated[
-        Text, _option("--band-weights", "HOW", "Port weights across the band: fixed or recomputed.")
+        Text, option("--band-weights", "HOW", "Port weights across the band: fixed or recomputed.")
     ] = None,
     robust: Annotated[
         bool | None, Option("--robust/--no-robust", help="Design for yield under tolerances.")
@@ -93,7 +84,7 @@ def command(
     ] = None,
     tiles: Annotated[
         Path | None,
-        _option("--tiles", "DIR", "Correct an earlier build from your own Touchstone tiles in it."),
+        option("--tiles", "DIR", "Correct an earlier build from your own Touchstone tiles in it."),
     ] = None,
     density: Density = None,
     openems: OpenEms = None,
@@ -119,7 +110,7 @@ def command(
     """
     own = ("source", "output", "as_json", "quiet")
     options = {key: value for key, value in locals().items() if key not in (*own, "own")}
-    from chequer.output import check_writable
+    from chequer.folder.writing import check_writable
 
     check_writable(output)
     from chequer.flow import build
@@ -129,48 +120,5 @@ def command(
         progress("Writing the files", 0, None)
         design.write(output)
     summary = design.summary()
-    if as_json:
-        show_json(summary)
-    elif not quiet:
-        title = "{subarrays} × {elements} feed network".format(**summary)
-        show_summary(f"{title}, written to {output}", _rows(summary))
-    show_warnings(design.warnings)
-    if design.missed_goals:
-        raise GoalError("\n".join(design.missed_goals))
-
-
-def _rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    substrate, ideal = summary["substrate"], summary["ideal"]
-    size = "{:.0f} × {:.0f} mm".format(*(side * 1e3 for side in summary["size"]))
-    yield "Board", f"{size}, {substrate['height'] * 1e3:g} mm {substrate['name']}, DRC clean"
-    counts = {name: ideal[f"{name}s"] for name in ("row", "coupler", "crossover")}
-    counts["termination"] = summary["resistors"]
-    parts = [f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items() if count]
-    yield "Network", ", ".join(parts) if ideal["couplers"] or ideal["crossovers"] else "lines only"
-    yield "Ideal loss", f"{ideal['loss_db']:.2f} dB (bound {ideal['loss_bound_db']:.2f} dB)"
-    yield "Simulated", f"at {summary['frequency'] / 1e9:g} GHz, {summary['board']['model']}"
-    yield from accuracy_rows(summary["board"])
-    yield from band_rows(summary)
-    mixed = "a full matrix, since the ports are mixed" if summary["limits"]["mix_ports"] else ""
-    yield "Port weights", f"weights.csv, {mixed or 'one for each port'}"
-    if summary["synthesis"]:
-        yield from figure_rows(summary["synthesis"])
-    if radiation := summary["radiation"]:
-        yield (
-            "Radiators",
-            f"{summary['elements']} of kind {radiation['kind']}, {radiation['model']}",
-        )
-        yield from radiation_rows(radiation)
-        yield from stage_rows(radiation["sll_db"])
-
-
-def accuracy_rows(found: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    yield "Response error", f"{found['error_db']:.3f} dB, {found['error_deg']:.2f}°"
-    if found["stray_db"] is not None and found["stray_db"] > -200:
-        yield "Weak entries", f"off by {found['stray_db']:.0f} dB of the peak"
-    yield "Return loss", f"{found['return_loss_db']:.1f} dB"
-    if found["isolation_db"] is not None:
-        isolation = found["isolation_db"]
-        yield "Isolation", f"{isolation:.1f} dB" if isolation < 200 else "ports not connected"
-    yield "Transmit loss", f"{found['transmit_loss_db']:.2f} dB, worst port"
-    yield "Receive loss", f"{found['receive_loss_db']:.2f} dB, best element"
+    title = "{subarrays} × {elements} feed network".format(**summary) + f", written to {output}"
+    finish(summary, title, build_rows(summary), as_json=as_json, quiet=quiet)

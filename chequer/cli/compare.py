@@ -5,8 +5,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from chequer.cli.console import progress_bars, show_json, show_summary, show_warnings
-from chequer.cli.options import Jobs, Json, Quiet, Seed
+from chequer.cli.console import finish, progress_bars
+from chequer.cli.options import (
+    Jobs,
+    Json,
+    Quiet,
+    Seed,
+)
 
 
 def command(
@@ -39,7 +44,7 @@ def command(
     With -o it also writes comparison.csv, comparison.json and comparison.png.
     """
     from chequer.comparison import compare
-    from chequer.output import check_writable
+    from chequer.folder.writing import check_writable
 
     if output is not None:
         check_writable(output)
@@ -56,9 +61,5 @@ def command(
         )
     if output is not None:
         result.write(output)
-    if as_json:
-        show_json(result.summary())
-    elif not quiet:
-        where = f"Written to {output}" if output else "Add -o DIR for the plot and the files."
-        show_summary(f"{result}\n\n{where}", ())
-    show_warnings(result.warnings)
+    where = f"Written to {output}" if output else "Add -o DIR for the plot and the files."
+    finish(result.summary(), f"{result}\n\n{where}", (), as_json=as_json, quiet=quiet)

@@ -10,7 +10,10 @@ import unicodedata
 import warnings as python_warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
+from chequer.errors import GoalError
+from chequer.files.json import json_text
 from chequer.progress import Progress, silent
 
 _SPELT = {
@@ -81,10 +84,28 @@ def show_summary(
     show_warnings(warnings)
 
 
+def finish(
+    summary: Mapping[str, Any],
+    title: str,
+    rows: Iterable[tuple[str, object]],
+    *,
+    as_json: bool,
+    quiet: bool,
+    strict: bool = True,
+) -> None:
+    """How every command ends. A missed goal is an error if it is `strict`, and else a warning."""
+    if as_json:
+        show_json(summary)
+    elif not quiet:
+        show_summary(title, rows)
+    show_warnings(summary.get("warnings", ()))
+    if (missed := summary.get("missed_goals", ())) and strict:
+        raise GoalError("\n".join(missed))
+    show_warnings(missed)
+
+
 def show_json(data: object) -> None:
     """`data` on stdout as JSON in plain ASCII, which every console and pipe carries unchanged."""
-    from chequer.output import json_text
-
     print(json_text(data, ascii_only=True), end="", flush=True)
 
 

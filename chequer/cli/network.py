@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from chequer.cli.console import progress_bars, show_json, show_summary
+from chequer.cli.console import finish, progress_bars
 from chequer.cli.options import (
     ElementPorts,
     Form,
@@ -95,9 +95,9 @@ def command(
     Example:
       chequer network phi.csv --ratio-db -4 4 --phase-deg -180 0 -o out
     """
-    from chequer.network_design import design_network
-    from chequer.output import check_writable
+    from chequer.folder.writing import check_writable
     from chequer.readers.phi import read_phi
+    from chequer.stages.ideal import design_network
 
     given = {
         "ratio_db": ratio_db,
@@ -125,11 +125,9 @@ def command(
     with progress_bars(quiet or as_json) as progress:
         design = design_network(phi, **options, progress=progress)
     design.write(output, inputs=[source, phi_file])
-    if as_json:
-        show_json(design.summary())
-    elif not quiet:
-        title = "Ideal {} × {} network, written to {}".format(*phi.shape, output)
-        show_summary(title, summary_rows(design.figures, mixed=design.limits.mix_ports))
+    title = "Ideal {} × {} network, written to {}".format(*phi.shape, output)
+    rows = summary_rows(design.figures, mixed=design.limits.mix_ports)
+    finish(design.summary(), title, rows, as_json=as_json, quiet=quiet)
 
 
 def _from_spec(source: Path) -> tuple[Path, float | None, dict[str, Any]]:

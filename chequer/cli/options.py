@@ -1,9 +1,9 @@
 """Options that several commands share. A command gives each its default: `seed: Seed = None`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import BadParameter, Option
+from typer import Argument, BadParameter, Option
 
 
 def _some_jobs(jobs: int | None) -> int | None:
@@ -56,3 +56,16 @@ SubarrayPorts = Annotated[
     str | None,
     Option("--subarray-ports", metavar="LIST", help="Touchstone ports y1, y2, ..., such as 5,6."),
 ]
+
+
+def option(flag: str, metavar: str, text: str) -> Any:
+    return Option(flag, metavar=metavar, help=text)
+
+
+Text = str | None
+Number = float | None
+Built = Annotated[Path, Argument(metavar="DIR", help="A folder that `chequer build` wrote.")]
+Density = Annotated[Number, option("--density", "N", "Mesh cells across a 50-ohm line (4).")]
+OpenEms = Annotated[Path | None, option("--openems", "PATH", "openEMS, if not on the PATH.")]
+Cache = Annotated[Path | None, option("--cache", "DIR", "Where solver runs are kept.")]
+Scheduler = Annotated[Text, option("--scheduler", "ADDRESS", "Dask scheduler for solver runs.")]

@@ -2,19 +2,30 @@
 
 import sys
 from dataclasses import asdict
-from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from chequer.cli.build import Cache, Density, OpenEms, Scheduler, accuracy_rows
-from chequer.cli.console import progress_bars, show_json, show_summary
-from chequer.cli.options import Jobs, Json, Quiet
-from chequer.cli.radiation import beam_rows, radiation_rows
+from chequer.cli.console import finish, progress_bars, show_json
+from chequer.cli.options import (
+    Built,
+    Cache,
+    Density,
+    Jobs,
+    Json,
+    OpenEms,
+    Quiet,
+    Scheduler,
+)
+from chequer.display.rows import (
+    accuracy_rows,
+    beam_rows,
+    radiation_rows,
+)
 
 
 def command(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A folder that `chequer build` wrote.")],
+    folder: Built,
     all_ports: Annotated[
         bool, Option("--all-ports", help="Drive the element ports too, for their return loss.")
     ] = False,
@@ -34,13 +45,13 @@ def command(
     Writes DIR/full_wave: a Touchstone file, port weights, a picture of the fields and a summary.
     Finished runs are cached, so an interrupted command resumes when it is given again.
     """
-    from chequer.em_export.estimate import estimate
-    from chequer.output import check_writable
+    from chequer.em_export.openems.estimate import estimate
+    from chequer.folder.writing import check_writable
     from chequer.simulation import prepare, run
 
     options = {"density": density, "openems": openems, "cache": cache, "scheduler": scheduler}
     case = prepare(folder, all_ports, options | {"jobs": jobs})
-    cost = estimate(case.job, case.solver)
+    cost = estimate(case.setup, case.solver)
     if only_estimate and as_json:
         show_json(asdict(cost))
     elif only_estimate or not quiet:
@@ -58,16 +69,12 @@ def command(
         simulation = run(case, progress)
     simulation.write()
     summary = simulation.summary()
-    if as_json:
-        show_json(summary)
-    elif not quiet:
-        found = summary.get("radiation")
-        rows_of = radiation_rows if found else accuracy_rows
-        whole, cascade = (
-            dict(rows_of(x)) for x in (found or summary["full_wave"], summary["cascade"])
-        )
-        width = max(map(len, whole.values())) + 3
-        rows = [(name, f"{value:<{width}}{cascade[name]}") for name, value in whole.items()]
-        rows += beam_rows(found) if found else []
-        title = f"Driven at {', '.join(summary['driven'])}, written to {folder / 'full_wave'}"
-        show_summary(title, [("", f"{'whole board':<{width}}cascade"), *rows])
+    found = summary.get("radiation")
+    rows_of = radiation_rows if found else accuracy_rows
+    whole, cascade = (dict(rows_of(x)) for x in (found or summary["full_wave"], summary["cascade"]))
+    width = max(map(len, whole.values())) + 3
+    rows = [("", f"{'whole board':<{width}}cascade")]
+    rows += [(name, f"{value:<{width}}{cascade[name]}") for name, value in whole.items()]
+    rows += beam_rows(found) if found else []
+    title = f"Driven at {', '.join(summary['driven'])}, written to {folder / 'full_wave'}"
+    finish(summary, title, rows, as_json=as_json, quiet=quiet, strict=False)

@@ -1,53 +1,53 @@
 """`chequer tolerance`: the yield of a built board."""
 
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
-from chequer.cli.console import progress_bars, show_json, show_summary, show_warnings
-from chequer.cli.options import Jobs, Json, Quiet, Seed
-from chequer.errors import GoalError, InputError
+from chequer.cli.console import finish, progress_bars
+from chequer.cli.options import (
+    Built,
+    Jobs,
+    Json,
+    Number,
+    Quiet,
+    Seed,
+    Text,
+    option,
+)
+from chequer.errors import InputError
 
-Text = str | None
-Number = float | None
 _NOTABLE = 0.005  # the least share of a cause that is listed
 
 
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return Option(flag, metavar=metavar, help=text)
-
-
 def command(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A folder that `chequer build` wrote.")],
-    trials: Annotated[int | None, _option("--trials", "N", "Boards to simulate (1000).")] = None,
-    permittivity: Annotated[Text, _option("--permittivity", "±", "Such as 0.05 or 2%.")] = None,
-    height: Annotated[Text, _option("--height", "±", "Such as 2mil or 5%.")] = None,
-    etch: Annotated[Text, _option("--etch", "±", "Of a line's width, such as 25um.")] = None,
-    copper: Annotated[Text, _option("--copper", "±", "Of its thickness: 5um or 10%.")] = None,
-    resistance: Annotated[Text, _option("--resistance", "±", "In ohms, or such as 1%.")] = None,
+    folder: Built,
+    trials: Annotated[int | None, option("--trials", "N", "Boards to simulate (1000).")] = None,
+    permittivity: Annotated[Text, option("--permittivity", "±", "Such as 0.05 or 2%.")] = None,
+    height: Annotated[Text, option("--height", "±", "Such as 2mil or 5%.")] = None,
+    etch: Annotated[Text, option("--etch", "±", "Of a line's width, such as 25um.")] = None,
+    copper: Annotated[Text, option("--copper", "±", "Of its thickness: 5um or 10%.")] = None,
+    resistance: Annotated[Text, option("--resistance", "±", "In ohms, or such as 1%.")] = None,
     local: Annotated[
         list[str] | None,
-        _option(
-            "--local", "CAUSE=±", "Between the parts of a board, such as etch=5um. Repeatable."
-        ),
+        option("--local", "CAUSE=±", "Between the parts of a board, such as etch=5um. Repeatable."),
     ] = None,
     distribution: Annotated[
-        Text, _option("--distribution", "KIND", "uniform, or normal with the limits at 3 sigma.")
+        Text, option("--distribution", "KIND", "uniform, or normal with the limits at 3 sigma.")
     ] = None,
     calibrated: Annotated[
         bool | None,
         Option("--calibrated/--no-calibrated", help="Each board gets its own port weights (yes)."),
     ] = None,
-    max_error_db: Annotated[Number, _option("--max-error-db", "DB", "Limit (0.5).")] = None,
-    max_error_deg: Annotated[Number, _option("--max-error-deg", "DEG", "Limit (5).")] = None,
-    max_sll_db: Annotated[Number, _option("--max-sll-db", "DB", "Limit (nominal + 1).")] = None,
+    max_error_db: Annotated[Number, option("--max-error-db", "DB", "Limit (0.5).")] = None,
+    max_error_deg: Annotated[Number, option("--max-error-deg", "DEG", "Limit (5).")] = None,
+    max_sll_db: Annotated[Number, option("--max-sll-db", "DB", "Limit (nominal + 1).")] = None,
     min_return_loss_db: Annotated[
-        Number, _option("--min-return-loss-db", "DB", "Limit (the build's).")
+        Number, option("--min-return-loss-db", "DB", "Limit (the build's).")
     ] = None,
     min_yield: Annotated[
-        Text, _option("--min-yield", "SHARE", "Exit with 1 below this, such as 95%.")
+        Text, option("--min-yield", "SHARE", "Exit with 1 below this, such as 95%.")
     ] = None,
     seed: Seed = None,
     jobs: Jobs = None,
@@ -65,20 +65,15 @@ def command(
     """
     own = ("folder", "local", "as_json", "quiet")
     options = {key: value for key, value in locals().items() if key not in (*own, "own")}
-    from chequer.monte_carlo import tolerance
+    from chequer.yields import tolerance
 
     with progress_bars(quiet or as_json) as progress:
         result = tolerance(folder, progress=progress, local=_pairs(local or []), **options)
     result.write()
     summary = result.summary()
-    if as_json:
-        show_json(summary)
-    elif not quiet:
-        title = "{trials} simulated boards ({model})".format(**summary)
-        show_summary(f"{title}, written to {folder / 'tolerance'}", _rows(summary))
-    show_warnings(result.warnings)
-    if result.missed_goals:
-        raise GoalError("\n".join(result.missed_goals))
+    title = "{trials} simulated boards ({model})".format(**summary)
+    title += f", written to {folder / 'tolerance'}"
+    finish(summary, title, _rows(summary), as_json=as_json, quiet=quiet)
 
 
 def _pairs(texts: list[str]) -> dict[str, str]:

@@ -11,9 +11,10 @@ from chequer.comparison.result import Comparison
 from chequer.comparison.terms import Terms
 from chequer.errors import InputError
 from chequer.progress import Progress, silent
-from chequer.request import Request, request
 from chequer.spec.compare import CompareSection
 from chequer.spec.load import validated
+from chequer.spec.settings import stated_options
+from chequer.stages.request import Request, read_request
 from chequer.synthesis import checked_spec
 
 __all__ = ["Comparison", "compare"]
@@ -40,24 +41,24 @@ def compare(
     """
     checked, source = checked_spec(spec, seed, jobs)
     given = {"methods": methods, "boards": boards, "snr_db": snr_db}
-    keys = dict(checked.compare) | {key: value for key, value in given.items() if value is not None}
-    wishes = validated(keys, CompareSection, "options")
-    asked = None
+    keys = dict(checked.compare) | stated_options(given)
+    section = validated(keys, CompareSection, "options")
+    request = None
     if (frequency or checked.frequency) is not None:
-        asked = request(spec, {"frequency": frequency, "seed": seed})
-        checked = checked.model_copy(update={"frequency": asked.medium.frequency})
+        request = read_request(spec, {"frequency": frequency, "seed": seed})
+        checked = checked.model_copy(update={"frequency": request.medium.frequency})
     try:
-        terms = Terms.of(checked, wishes.snr_db)
-        asked, notes = _for_boards(asked, wishes, terms)
+        terms = Terms.of(checked, section.snr_db)
+        request, notes = _for_boards(request, section, terms)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 
     entries = []
-    progress("Comparing methods", 0, len(wishes.methods))
-    calls = (delayed(entry)(name, terms, asked) for name in wishes.methods)
+    progress("Comparing methods", 0, len(section.methods))
+    calls = (delayed(entry)(name, terms, request) for name in section.methods)
     for found in Parallel(checked.jobs or -1, return_as="generator")(calls):
         entries.append(found)
-        progress("Comparing methods", len(entries), len(wishes.methods))
+        progress("Comparing methods", len(entries), len(section.methods))
     if all(found.figures is None for found in entries):
         reasons = "".join(f"\n  {found.method}: {found.note}" for found in entries)
         raise InputError(f"{source}: none of these methods applies.{reasons}")
@@ -65,19 +66,19 @@ def compare(
 
 
 def _for_boards(
-    asked: Request | None, wishes: CompareSection, terms: Terms
+    request: Request | None, section: CompareSection, terms: Terms
 ) -> tuple[Request | None, tuple[str, ...]]:
     """The request if boards are to be designed, and why not if the user has not said so."""
     advice = 'Add frequency = "3 GHz" at the top of the spec, or --frequency 3GHz.'
-    if wishes.boards is False:
+    if section.boards is False:
         return None, ()
-    if asked is None and wishes.boards:
+    if request is None and section.boards:
         raise InputError(f"Boards need a frequency. {advice}")
-    if asked is None:
+    if request is None:
         return None, (f"Tiles, loss and area are left out, as there is no frequency. {advice}",)
-    if not wishes.boards and terms.controls * terms.elements > MOST_ENTRIES:
+    if not section.boards and terms.controls * terms.elements > MOST_ENTRIES:
         return None, (
             "Tiles, loss and area are left out, as boards of this size take minutes each. Ask for "
             "them with --boards, or boards = true in [compare].",
         )
-    return asked, ()
+    return request, ()

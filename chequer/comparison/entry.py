@@ -1,7 +1,7 @@
 """One line of a comparison: a method's beams, its direction error and its board."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,21 +9,18 @@ from threadpoolctl import threadpool_limits
 
 from chequer.comparison.terms import Terms
 from chequer.errors import GoalError, InputError
-from chequer.layout.assembly import extent
-from chequer.layout.circuit import feed_network
-from chequer.layout.models.line import at_design
+from chequer.layout.assembly.outline import extent
+from chequer.layout.circuit import plan_accuracy
 from chequer.layout.placement import place
-from chequer.network.accuracy import accuracy
-from chequer.network.designer import design
-from chequer.planning import limits_for, template_for
-from chequer.radiators import ending
-from chequer.request import Request
+from chequer.network.designer.design import design
 from chequer.spec.document import Spec
+from chequer.stages.request import Request
+from chequer.stages.requirements import requirements_of
 from chequer.synthesis import Synthesis, synthesised
 
 
 @dataclass(frozen=True)
-class Entry:
+class MethodResult:
     """A method that does not apply has no `figures`. `note` says why, or what else to know."""
 
     method: str
@@ -31,12 +28,12 @@ class Entry:
     note: str = ""
 
 
-def entry(name: str, terms: Terms, asked: Request | None) -> Entry:
+def entry(name: str, terms: Terms, request: Request | None) -> MethodResult:
     try:
         spec = terms.spec_for(name)
         synthesis = synthesised(spec)
     except (InputError, GoalError) as error:
-        return Entry(name, None, re.sub(r'^method = "\w+"', "It", str(error)))
+        return MethodResult(name, None, re.sub(r'^method = "\w+"', "It", str(error)))
     beams, notes = synthesis.figures, list(synthesis.missed_goals)
     widths, directivities = (beams[key] or [None] for key in ("beamwidth_deg", "directivity_dbi"))
     figures = {
@@ -51,33 +48,32 @@ def entry(name: str, terms: Terms, asked: Request | None) -> Entry:
         "area_cm2": None,
     }
     if name == "delta_sigma":  # its controls are phase shifters ahead of one receiver
-        return Entry(name, figures, "Its controls are few-bit phase shifters, one on each element.")
+        return MethodResult(
+            name, figures, "Its controls are few-bit phase shifters, one on each element."
+        )
     if np.linalg.matrix_rank(synthesis.phi, rtol=1e-7) > 1:
         curves = synthesis.direction_error(**dict(terms.finding))
         figures["direction_error_deg"] = curves["music_error_deg"][0]
-    if asked is not None:
+    if request is not None:
         try:
             with threadpool_limits(1):
-                figures |= _board(synthesis, spec, asked, notes)
+                figures |= _board(synthesis, spec, request, notes)
         except (InputError, GoalError) as error:
             notes.append(f"No board: {error}")
-    return Entry(name, figures, " ".join(notes))
+    return MethodResult(name, figures, " ".join(notes))
 
 
-def _board(synthesis: Synthesis, spec: Spec, asked: Request, notes: list[str]) -> dict[str, Any]:
+def _board(synthesis: Synthesis, spec: Spec, request: Request, notes: list[str]) -> dict[str, Any]:
     """The first layout that `build` would try, without the refit, which hardly moves these."""
-    template, phi = template_for(asked), synthesis.phi
-    limits, ends = (
-        limits_for(asked, template, synthesis.mix_ports),
-        ending(spec, synthesis.positions, template),
-    )
-    notes += [ends.note] if ends.note else []
+    phi = synthesis.phi
+    needs = requirements_of(replace(request, spec=spec), phi, synthesis)
+    notes += needs.warnings
     selects = np.count_nonzero(phi) == len(phi)
-    if selects and ends.aperture is None:
+    if selects and needs.aperture is None:
         return {"tiles": 0, "loss_db": 0.0, "area_cm2": 0.0}  # cables do it
-    network = design(phi, limits, seed=spec.seed)
-    plan = place(network, template, ends.aperture)
-    found = accuracy(feed_network(plan, at_design(plan.medium)).s[0], phi, limits.mix_ports)
+    network = design(phi, needs.limits, seed=spec.seed)
+    plan = place(network, needs.template, needs.aperture)
+    found = plan_accuracy(plan, phi, needs.limits.mix_ports)
     return {
         "tiles": 0 if selects else len(network.tiles),
         "loss_db": round(float(found.transmit_loss_db), 3),

@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import matplotlib.style
-from matplotlib.figure import Figure
+from chequer.files.pictures import png_figure
 
 
 def draw(
@@ -22,9 +21,8 @@ def draw(
         "0.7" if name.endswith("_array") or row["controls"] > 2 * usual else "C0"
         for name, row in figures.items()
     ]
-    with matplotlib.style.context("default"):
-        width, height = max(8.5, 2.2 + 1.6 * len(shown)), 1.3 + 0.32 * len(rows)
-        figure = Figure(figsize=(width, height), dpi=110)
+    width, height = max(8.5, 2.2 + 1.6 * len(shown)), 1.3 + 0.32 * len(rows)
+    with png_figure(path, (width, height), 110) as figure:
         panels = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
         figure.subplots_adjust(2.1 / width, 0.15 / height, 0.99, 1 - 1 / height, wspace=0.12)
         for axes, key in zip(panels, shown, strict=True):
@@ -48,4 +46,3 @@ def draw(
         panels[0].set_yticks(range(len(rows)), names, fontsize=9)
         panels[0].set_ylim(len(rows) - 0.5, -0.5)
         figure.suptitle("\n".join(heading), fontsize=10, y=1 - 0.12 / height)
-        figure.savefig(path, metadata={"Software": None})

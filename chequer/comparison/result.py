@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from chequer.comparison.entry import Entry
+from chequer.comparison.entry import MethodResult
+from chequer.comparison.plot import draw
 from chequer.comparison.terms import Terms
-from chequer.output import staged, write_json
+from chequer.files.formats import SUMMARY
+from chequer.files.json import write_json
+from chequer.files.tables import write_columns
+from chequer.folder.writing import staged
 from chequer.version import __version__
-
-FORMAT = 1
 
 COLUMNS = {
     "elements": ("Elements", "", "d"),
@@ -30,7 +32,7 @@ class Comparison:
     """What `compare` returns. Printed, it is the table."""
 
     _terms: Terms
-    _entries: tuple[Entry, ...]
+    _entries: tuple[MethodResult, ...]
     warnings: tuple[str, ...]
 
     @property
@@ -69,7 +71,7 @@ class Comparison:
     def summary(self) -> dict[str, Any]:
         """What `comparison.json` holds."""
         return {
-            "format": FORMAT,
+            "format": SUMMARY.version,
             "chequer": __version__,
             "name": self._terms.spec.name,
             "seed": self._terms.spec.seed,
@@ -81,17 +83,13 @@ class Comparison:
 
     def write(self, folder: str | Path) -> None:
         """Add `comparison.csv`, `.json` and `.png` to `folder`: all of them or none."""
-        from chequer.comparison.plot import draw  # matplotlib is slow to import
-
-        lines = [",".join(["method", *COLUMNS])]
-        for method, found in self.figures.items():
-            cells = ("" if found[key] is None else f"{found[key]:g}" for key in COLUMNS)
-            lines.append(",".join([method, *cells]))
+        figures = self.figures
+        columns = {key: [found[key] for found in figures.values()] for key in COLUMNS}
         with staged(folder, command="compare", adds=True) as scratch:
-            (scratch / "comparison.csv").write_bytes("\n".join([*lines, ""]).encode("ascii"))
+            write_columns({"method": figures, **columns}, scratch / "comparison.csv")
             write_json(self.summary(), scratch / "comparison.json")
             draw(
-                self.figures,
+                figures,
                 dict(list(COLUMNS.items())[2:]),
                 self._heading(),
                 scratch / "comparison.png",

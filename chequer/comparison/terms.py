@@ -6,12 +6,12 @@ from typing import Any, Self
 import numpy as np
 
 from chequer.errors import InputError
-from chequer.methods.job import Job
 from chequer.spec.document import Spec
 from chequer.spec.load import validated
 from chequer.spec.methods.direction_finding import DirectionFindingSection
 from chequer.spec.synthesis import METHODS
 from chequer.synth.goal import Goal
+from chequer.synthesis.methods.job import Job
 
 _SHARED = ("steering", "view", "sidelobe_start", "ignore_grating_lobes")
 _START_LOBES = 1.5

@@ -1,4 +1,1 @@
-"""The ways of choosing Φ, from spec to result. Each module has `solve(section, job) -> Outcome`.
-
-Its table is in `chequer.spec.methods`, and its mathematics in `chequer.synth`.
-"""
+"""Keeps imports of release 0.1 working. The methods are in `chequer.synthesis.methods`."""

@@ -1,18 +1,19 @@
-"""`report.html`: one page that needs no other file, rendered from the files of an output folder."""
+"""`report.html`: one page that needs no other file, drawn from the files of an output folder."""
 
 import warnings
+from collections.abc import Collection
 from pathlib import Path
 
 from jinja2 import UndefinedError
 
+from chequer.display.rows import WHOLE_BOARD, Summary
 from chequer.errors import InputError
-from chequer.layout.assembly import assemble
-from chequer.layout.board import Board
-from chequer.layout.storage import read_plan
-from chequer.manifest import read_manifest
-from chequer.output import staged, write_json
+from chequer.files.json import write_json
+from chequer.folder.opening import ADDITIONS, BuiltFolder, open_folder
+from chequer.folder.writing import staged
+from chequer.layout.geometry.board import Board
 from chequer.report.page import page
-from chequer.report.summary import ADDITIONS, read_summary, with_additions
+from chequer.verdict import checked_again
 
 __all__ = ["refresh_report", "write_report"]
 
@@ -21,7 +22,8 @@ NAME = "report.html"
 
 def write_report(folder: Path, board: Board) -> None:
     """Add the report to a folder that holds a new build of `board`, and nothing else."""
-    (folder / NAME).write_bytes(page(folder, _every_file(folder), read_summary(folder), board))
+    built = open_folder(folder)
+    (built.path / NAME).write_bytes(page(built, _every_file(built.path), built.summary, board))
 
 
 def refresh_report(folder: str | Path) -> None:
@@ -29,22 +31,35 @@ def refresh_report(folder: str | Path) -> None:
 
     Those commands' own results are safe by now, so a damaged build is only warned of.
     """
-    folder = Path(folder).expanduser()
-    if not any((folder / name).is_dir() for name in ADDITIONS):
+    built = open_folder(folder)
+    if not any((built.path / name).is_dir() for name in ADDITIONS):
         return
     try:
-        ours = read_manifest(folder)
-        files = list(ours) if "layout.json" in ours else _every_file(folder)  # copied without it
-        summary, saved = with_additions(folder, files), read_plan(folder)
-        html = page(folder, files, summary, assemble(saved.plan, saved.name))
+        ours = built.manifest
+        files = list(ours) if "layout.json" in ours else _every_file(built.path)  # a bare copy
+        summary = _with_additions(built, files)
+        html = page(built, files, summary, built.board)
     except (LookupError, TypeError, ValueError, AttributeError, UndefinedError) as error:
         damaged = f"A summary or a table there is damaged ({error!r}). Run its command again."
         cause = error if isinstance(error, InputError) else damaged
-        warnings.warn(f"{folder / NAME} was not brought up to date. {cause}", stacklevel=2)
+        warnings.warn(f"{built.path / NAME} was not brought up to date. {cause}", stacklevel=2)
         return
-    with staged(folder, command="report", adds=True) as scratch:
+    with staged(built.path, command="report", adds=True) as scratch:
         write_json(summary, scratch / "summary.json")
         (scratch / NAME).write_bytes(html)
+
+
+def _with_additions(built: BuiltFolder, files: Collection[str]) -> Summary:
+    """The build's summary, with each of those among `files` under its subfolder's name."""
+    summary = built.summary | {
+        name: built.summary_of(name)
+        for name in ADDITIONS
+        if f"{name}/summary.json" in files and (built.path / name / "summary.json").exists()
+    }
+    if (whole := summary.get("full_wave")) and "goals" not in whole:  # as release 0.1 wrote it
+        figures = whole.get("full_wave") or whole.get("radiation") or {}
+        whole["goals"] = [check.record() for check in checked_again(summary, figures, WHOLE_BOARD)]
+    return summary
 
 
 def _every_file(folder: Path) -> list[str]:

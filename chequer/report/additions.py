@@ -4,12 +4,9 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from chequer.cli.build import accuracy_rows
-from chequer.cli.calibrate import fit_rows
-from chequer.cli.radiation import beam_rows, radiation_rows
+from chequer.display.rows import Summary, accuracy_rows, beam_rows, fit_rows, radiation_rows
 from chequer.report.figures import Table, band_table, side_by_side
 from chequer.report.pictures import Picture, pictures
-from chequer.report.summary import Summary
 from chequer.report.verdict import with_unit
 
 _CAUSES = {
@@ -22,18 +19,18 @@ _CAUSES = {
 
 
 @dataclass(frozen=True)
-class Section:
+class Addition:
     key: str
     title: str
     tables: list[Table]
     plots: list[Picture]
 
 
-def additions(folder: Path, files: Collection[str], summary: Summary) -> Iterator[Section]:
+def additions(folder: Path, files: Collection[str], summary: Summary) -> Iterator[Addition]:
     for key, (title, tables) in _SECTIONS.items():
         if found := summary.get(key):
             plots = pictures(folder, files, key).values()
-            yield Section(key, title, list(tables(found)), list(plots))
+            yield Addition(key, title, list(tables(found)), list(plots))
 
 
 def _whole_board(found: Summary) -> Iterator[Table]:

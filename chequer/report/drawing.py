@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from chequer.layout.board import Board
-from chequer.layout.lettering import lettering
+from chequer.layout.geometry.board import Board
+from chequer.layout.geometry.lettering import lettering
 
 _FINE, _COARSE = 1e-6, 10e-6
 _MANY_VERTICES = 200_000
@@ -15,22 +15,22 @@ _SHAPES_A_PATH = 150  # a browser skips the paths that are out of view
 
 
 @dataclass(frozen=True)
-class Layer:
+class SvgLayer:
     key: str
     title: str
     paths: list[str]
 
 
 @dataclass(frozen=True)
-class Sheet:
+class BoardView:
     """`view` is left, top, width and height. The grid, in metres, is also the error of an edge."""
 
     grid: float
     view: str
-    layers: list[Layer]
+    layers: list[SvgLayer]
 
 
-def sheet(board: Board) -> Sheet:
+def board_view(board: Board) -> BoardView:
     vertices = shapely.get_num_coordinates([piece.shape for piece in board.copper]).sum()
     grid = _COARSE if vertices > _MANY_VERTICES else _FINE
     bodies = [part.body for part in board.parts]
@@ -47,8 +47,8 @@ def sheet(board: Board) -> Sheet:
         ("parts", "Parts"): bodies,
         ("legend", "Legend"): [lettering(label) for label in board.labels],
     }
-    drawn = [Layer(*names, _paths(shapes, grid)) for names, shapes in layers.items()]
-    return Sheet(grid, view_of([board.outline, *bodies], grid), drawn)
+    drawn = [SvgLayer(*names, _paths(shapes, grid)) for names, shapes in layers.items()]
+    return BoardView(grid, view_of([board.outline, *bodies], grid), drawn)
 
 
 def view_of(shapes: Iterable[shapely.Geometry], grid: float) -> str:

@@ -4,15 +4,17 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from chequer.cli.build import accuracy_rows
-from chequer.cli.radiation import radiation_rows, stage_rows
-from chequer.cli.synth import figure_rows
-from chequer.layout.board import Board
-from chequer.report.summary import WHOLE_BOARD, Summary
-from chequer.report.verdict import model_name
+from chequer.display.rows import (
+    WHOLE_BOARD,
+    Summary,
+    accuracy_rows,
+    figure_rows,
+    model_name,
+    radiation_rows,
+    stage_rows,
+)
+from chequer.layout.geometry.board import Board
 from chequer.units import format_frequency
-
-Rows = Iterable[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,9 @@ class Table:
     note: str = ""
 
 
-def side_by_side(title: str, columns: Mapping[str, Rows], note: str = "") -> Table:
+def side_by_side(
+    title: str, columns: Mapping[str, Iterable[tuple[str, str]]], note: str = ""
+) -> Table:
     """A row for each figure that any column has. A lone column may have "" as its head."""
     cells = [dict(rows) for rows in columns.values()]
     names = dict.fromkeys(name for column in cells for name in column)

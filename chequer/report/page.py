@@ -5,39 +5,38 @@ import hashlib
 from collections.abc import Collection
 from functools import cache
 from importlib.resources import files as package_files
-from pathlib import Path
 from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
-from chequer.layout.board import Board
+from chequer.display.rows import WHOLE_BOARD, Summary, model_name
+from chequer.folder.opening import BuiltFolder
+from chequer.layout.geometry.board import Board
 from chequer.layout.writers.names import one_line
-from chequer.readers.phi import read_phi
 from chequer.report import figures, tables
 from chequer.report.additions import additions
-from chequer.report.drawing import sheet
+from chequer.report.drawing import board_view
 from chequer.report.pictures import pictures
-from chequer.report.summary import WHOLE_BOARD, Summary
-from chequer.report.verdict import model_name, verdict
+from chequer.report.verdict import banner
 from chequer.units import format_frequency
 
 
-def page(folder: Path, files: Collection[str], summary: Summary, board: Board) -> bytes:
-    """`files` are those in `folder` that Chequer wrote: the user's own stay out of the page."""
-    html = _template().render(_content(folder, files, summary, board))
+def page(built: BuiltFolder, files: Collection[str], summary: Summary, board: Board) -> bytes:
+    """`files` are those in the folder that Chequer wrote: the user's own stay out of the page."""
+    html = _template().render(_content(built, files, summary, board))
     return html.encode("utf-8", "backslashreplace")
 
 
 def _content(
-    folder: Path, files: Collection[str], summary: Summary, board: Board
+    built: BuiltFolder, files: Collection[str], summary: Summary, board: Board
 ) -> dict[str, Any]:
-    drawing, plots, model = sheet(board), pictures(folder, files), summary["board"]["model"]
+    folder = built.path
+    drawing, plots, model = board_view(board), pictures(folder, files), summary["board"]["model"]
     plots.pop("board.png", None)
-    phi = read_phi(folder / "phi.csv")
     sources = {model_name(model): "", WHOLE_BOARD: "full_wave", "measured": "calibration"}
     responses = {
-        name: tables.response_table(folder / place, phi, summary["frequency"])
+        name: tables.response_table(folder / place, built.phi, summary["frequency"])
         for name, place in sources.items()
         if not place or place in summary
     }
@@ -46,12 +45,12 @@ def _content(
         "summary": summary,
         "name": one_line(summary["name"]),
         "frequency": format_frequency(summary["frequency"]),
-        "verdict": verdict(summary),
+        "verdict": banner(summary),
         "figures": list(figures.figure_tables(summary)),
         "sheet": drawing,
         "build": figures.build_table(summary),
         "schematic": plots.pop("network.png", None),
-        "tiles": list(tables.tile_rows(folder, board, drawing.grid)),
+        "tiles": list(tables.tile_rows(built, board, drawing.grid)),
         "band": band and figures.band_table(band, model),
         "plots": list(plots.values()),
         "responses": {name: rows for name, rows in responses.items() if rows},

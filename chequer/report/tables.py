@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from chequer.arrays import Complex
-from chequer.layout.board import Board
-from chequer.layout.storage import read_plan
-from chequer.network.accuracy import COUNTED
+from chequer.folder.opening import BuiltFolder
+from chequer.layout.geometry.board import Board
+from chequer.network.circuit.accuracy import COUNTED
+from chequer.network.circuit.cascade import s_at
 from chequer.readers.phi import read_phi
 from chequer.readers.text import read_text
 from chequer.readers.touchstone import read_touchstone
@@ -29,21 +30,20 @@ _FOR_THE_FAB = {
 
 
 @dataclass(frozen=True)
-class Entry:
+class ResponseCell:
     wanted: str
     error: str
     tint: int
     """From 0 to 4, by the size of the error."""
 
 
-def response_table(folder: Path, phi: Complex, frequency: float) -> list[list[Entry]] | None:
+def response_table(folder: Path, phi: Complex, frequency: float) -> list[list[ResponseCell]] | None:
     """Φ against the weighted response in `folder`, if it holds one."""
     feed = folder / f"feed.s{sum(phi.shape)}p"
     if (folder / "response.csv").exists():
         response = np.loadtxt(folder / "response.csv", complex, delimiter=",", ndmin=2)
     elif feed.exists():
-        network, elements = read_touchstone(feed), phi.shape[1]
-        response = network.s[abs(network.f - frequency).argmin(), elements:, :elements]
+        response = s_at(read_touchstone(feed), frequency)[phi.shape[1] :, : phi.shape[1]]
     else:
         return None
     peaks = abs(phi).max(axis=1, keepdims=True)
@@ -51,7 +51,7 @@ def response_table(folder: Path, phi: Complex, frequency: float) -> list[list[En
     return [[_entry(*pair) for pair in zip(*row, strict=True)] for row in rows]
 
 
-def _entry(wanted: complex, got: complex) -> Entry:
+def _entry(wanted: complex, got: complex) -> ResponseCell:
     def polar(value: complex, layout: str) -> str:
         return layout.format(20 * np.log10(max(abs(value), 1e-12)), np.angle(value, deg=True))
 
@@ -61,21 +61,21 @@ def _entry(wanted: complex, got: complex) -> Entry:
         error = polar(got - wanted, "off by {:.0f} dB")
     tint = min(int(4 * abs(got - wanted) / max(abs(wanted), COUNTED) / _FULL_TINT), 4)
     shown = polar(wanted, "{:z.1f} dB ∠{:z.0f}°") if abs(wanted) > 1e-9 else "0"
-    return Entry(shown.replace("-", "−"), error.replace("-", "−"), tint)
+    return ResponseCell(shown.replace("-", "−"), error.replace("-", "−"), tint)
 
 
 def csv_rows(path: Path) -> list[list[str]]:
     return [*filter(None, csv.reader(read_text(path).splitlines()))] if path.exists() else []
 
 
-def tile_rows(folder: Path, board: Board, grid: float) -> Iterator[tuple[str, list[str]]]:
+def tile_rows(built: BuiltFolder, board: Board, grid: float) -> Iterator[tuple[str, list[str]]]:
     """Each line of `tiles.csv`, after the view of the board that shows its tile."""
     shapes = {piece.name: piece.shape for piece in board.copper}
     views = {
         (str(row), str(lane)): view_of([shapes[piece.name] for piece in pieces], grid)
-        for (row, lane), pieces in read_plan(folder).plan.tiles().items()
+        for (row, lane), pieces in built.plan.tiles().items()
     }
-    for cells in csv_rows(folder / "tiles.csv")[1:]:
+    for cells in csv_rows(built.path / "tiles.csv")[1:]:
         yield views.get((cells[0], cells[1]), ""), [cell.replace("-", "−") for cell in cells]
 
 

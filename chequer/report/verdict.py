@@ -4,16 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from chequer.report.summary import ADDITIONS, Summary, every_goal
-
-_MODELS = {
-    "closed-form": "closed-form circuit",
-    "full-wave tiles": "cascade of full-wave tiles",
-}
+from chequer.display.rows import Summary, model_name, told_apart
+from chequer.folder.opening import ADDITIONS
 
 
 @dataclass(frozen=True)
-class Line:
+class VerdictRow:
     goal: str
     limit: str
     value: str
@@ -22,27 +18,23 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Banner:
     met: bool
     headline: str
-    lines: list[Line]
+    lines: list[VerdictRow]
     misses: list[str]
     warnings: list[str]
     unchecked: list[str]
-
-
-def model_name(model: str) -> str:
-    return _MODELS.get(model, model)
 
 
 def with_unit(number: str, unit: str) -> str:
     return number.replace("-", "−") + (unit if unit in ("°", "") else f" {unit}")
 
 
-def verdict(summary: Summary) -> Verdict:
+def banner(summary: Summary) -> Banner:
     tiles = summary["board"]["model"]
-    lines = [_line(goal, tiles) for goal in every_goal(summary)]
     parts = [summary, *(summary.get(name) or {} for name in ADDITIONS)]
+    lines = [_line(goal, tiles) for part in parts for goal in part.get("goals", ())]
     misses, warnings = (
         list(dict.fromkeys(sentence for part in parts for sentence in part.get(key, ())))
         for key in ("missed_goals", "warnings")
@@ -55,22 +47,15 @@ def verdict(summary: Summary) -> Verdict:
         headline = "A goal is missed"
     else:
         headline = "Every goal is met" + ("" if summary.get("calibration") else " in simulation")
-    return Verdict(
-        not (missed or misses), headline, lines, misses, warnings, [*_unchecked(summary)]
-    )
+    return Banner(not (missed or misses), headline, lines, misses, warnings, [*_unchecked(summary)])
 
 
-def _line(goal: Mapping[str, Any], tiles: str) -> Line:
-    """A figure has as many decimals as it takes to tell it from its limit."""
+def _line(goal: Mapping[str, Any], tiles: str) -> VerdictRow:
     value, limit, unit = goal["value"], goal["limit"], goal["unit"]
-    shown = "not defined"
-    if value is not None:
-        least = 3 if abs(value) < 0.1 else 2 if abs(value) < 10 else 1
-        digits = next((n for n in range(least, 7) if round(value, n) != limit), least)
-        shown = with_unit(f"{value:.{digits}f}", unit)
+    shown = "not defined" if value is None else with_unit(told_apart(value, limit), unit)
     model = model_name(tiles if goal["model"] == "board" else goal["model"])
     bound = with_unit(f"{'≥' if goal['at_least'] else '≤'} {limit:g}", unit)
-    return Line(goal["name"], bound, shown, model, goal["met"])
+    return VerdictRow(goal["name"], bound, shown, model, goal["met"])
 
 
 def _unchecked(summary: Summary) -> Iterator[str]:

@@ -7,6 +7,7 @@ from typing import Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from chequer.errors import InputError
+from chequer.files.formats import SPEC
 from chequer.spec.array import ArraySection
 from chequer.spec.bandwidth import Bandwidth
 from chequer.spec.board import BoardSection
@@ -19,13 +20,11 @@ from chequer.spec.tolerance import ToleranceSection
 
 __all__ = ["Spec", "read_spec"]
 
-FORMAT = 1
-
 
 class Spec(Section):
     """Everything that a command can be told. Φ comes from the file `phi` or from `synthesis`."""
 
-    format: int = Field(FORMAT, ge=1, strict=True)
+    format: int = Field(SPEC.version, ge=1, strict=True)
     name: str | None = None
     frequency: Frequency | None = None
     bandwidth: Bandwidth | None = None
@@ -45,15 +44,14 @@ class Spec(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _within_this_release(cls, data: Any) -> Any:
+    def _migrated(cls, data: Any) -> Any:
         """Runs first, so that a newer spec is not reported as a list of unknown keys."""
-        keys = {folded(str(key)): data[key] for key in data} if isinstance(data, Mapping) else {}
-        if isinstance(keys.get("format"), int) and keys["format"] > FORMAT:
-            raise InputError(
-                f"This spec has format {keys['format']}, and this release reads up to {FORMAT}. "
-                "Upgrade Chequer."
-            )
-        return data
+        keys = data if isinstance(data, Mapping) else {}
+        key = next((key for key in keys if folded(str(key)) == "format"), "format")
+        if not keys or type(version := keys.get(key, 1)) is not int or version < 1:
+            return data
+        others = {name: value for name, value in keys.items() if name != key}
+        return SPEC.migrated(others | {"format": version}, "This spec")
 
     @field_validator("jobs")
     @classmethod

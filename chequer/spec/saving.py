@@ -3,15 +3,17 @@
 import json
 import os
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 
-from chequer.errors import InputError
+from chequer.files.formats import SPEC, reading
+from chequer.layout.storage import SavedLayout, read_plan
 from chequer.readers.text import read_text
 from chequer.spec.array import Extent
-from chequer.spec.document import FORMAT, Spec
+from chequer.spec.document import Spec
 from chequer.spec.load import MAX_BYTES, validated
 
 __all__ = ["read_saved_spec", "saved_spec"]
@@ -28,41 +30,37 @@ def saved_spec(
 ) -> dict[str, Any]:
     """The keys that were given, as a spec in `folder` would have them."""
     home = Path(folder).expanduser()
-    keys = {"format": FORMAT} | (_plain(spec, home) if spec else {}) | _plain(settings, home)
+    keys = {"format": SPEC.version} | (_plain(spec, home) if spec else {}) | _plain(settings, home)
     keys |= {"name": name, "network": keys.get("network", {}) | {"mix_ports": mixed}}
     return keys if "synthesis" in keys else keys | {"phi": "phi.csv"}
 
 
 def read_saved_spec(folder: Path) -> Spec:
     """For a folder without `spec.json`, as much as its `layout.json` tells, if it has one."""
-    for name in (NAME, "layout.json"):
-        if (path := folder / name).is_file():
-            text = read_text(path, max_bytes=MAX_BYTES if name == NAME else 64 * MAX_BYTES)
-            try:
-                keys = json.loads(text) if name == NAME else _from_layout(json.loads(text))
-            except (ValueError, LookupError, TypeError, RecursionError) as error:
-                raise InputError(
-                    f"{path} is damaged ({error!s:.160}). Correct it, or run `chequer build` again."
-                ) from None
-            return validated(keys, Spec, str(path), folder=folder)
-    return validated({"phi": "phi.csv"}, Spec, folder=folder)
+    keys: Mapping[str, Any] = {"phi": "phi.csv"}
+    if (path := folder / NAME).is_file():
+        text = read_text(path, max_bytes=MAX_BYTES)
+        with reading(path):
+            keys = json.loads(text)
+    elif (path := folder / "layout.json").is_file():
+        keys = _from_layout(read_plan(folder))
+    return validated(keys, Spec, str(path), folder=folder)
 
 
-def _from_layout(layout: Mapping[str, Any]) -> dict[str, Any]:
-    medium = layout["medium"]
-    substrate = medium["substrate"]
+def _from_layout(layout: SavedLayout) -> dict[str, Any]:
+    medium, substrate = layout.plan.medium, layout.plan.medium.substrate
     same = ("height", "permittivity", "loss_tangent", "roughness")
-    board = {key: substrate[key] for key in same} | {
-        "substrate": substrate["name"],
-        "copper": substrate["copper_thickness"],
-        "solder_mask": medium["masked"],
-        "fab": layout["fab"],
+    board = {key: getattr(substrate, key) for key in same} | {
+        "substrate": substrate.name,
+        "copper": substrate.copper_thickness,
+        "solder_mask": medium.masked,
+        "fab": asdict(layout.plan.fab),
     }
     return {
         "phi": "phi.csv",
-        "name": layout["name"],
-        "frequency": medium["frequency"],
-        "network": {"mix_ports": layout["mixed_ports"]},
+        "name": layout.name,
+        "frequency": medium.frequency,
+        "network": {"mix_ports": layout.mixed_ports},
         "board": board,
     }
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
-from chequer.output import write_json
+from chequer.files.json import write_json
 from chequer.spec.document import Spec
 from chequer.spec.synthesis import METHODS
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import gdstk
 
-from chequer.layout.board import Shape
 from chequer.layout.components.polygons import MICRONS, to_shape
+from chequer.layout.geometry.board import Shape
 
 
 @dataclass(frozen=True)

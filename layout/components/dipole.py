@@ -18,8 +18,8 @@ from dataclasses import dataclass
 
 from shapely import affinity, box
 
-from chequer.layout.board import Copper, Drawing
 from chequer.layout.components.track import track
+from chequer.layout.geometry.board import Copper, Drawing
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,10 @@ import numpy as np
 from shapely import Polygon, box
 
 from chequer.errors import InputError
-from chequer.layout.board import Copper, Drawing, Hole, Pad, Part, Port
-from chequer.layout.fab import FabProfile
-from chequer.layout.parts import Connector
-from chequer.layout.substrate import Substrate
+from chequer.layout.geometry.board import Copper, Drawing, Hole, Pad, Part, Port
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.parts import Connector
+from chequer.layout.technology.substrate import Substrate
 
 BARREL_DIAMETER = 6.35e-3
 _GROUND_GAP = 3.0  # substrate heights, at which the lands no longer load the line

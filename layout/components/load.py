@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 from shapely import box
 
-from chequer.layout.board import Copper, Drawing
 from chequer.layout.components.termination import TerminationSize, termination, termination_size
-from chequer.layout.fab import FabProfile
-from chequer.layout.parts import Resistor
-from chequer.layout.transform import moved
+from chequer.layout.geometry.board import Copper, Drawing
+from chequer.layout.geometry.transform import moved
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.parts import Resistor
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 from shapely import box
 
-from chequer.layout.board import Copper, Drawing
+from chequer.layout.geometry.board import Copper, Drawing
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import gdstk
 import numpy as np
 import shapely
 
-from chequer.layout.board import Shape
+from chequer.layout.geometry.board import Shape
 
 MICRONS = 1e6
 """Micrometres in a metre."""

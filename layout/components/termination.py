@@ -16,9 +16,9 @@ from dataclasses import dataclass
 
 from shapely import box
 
-from chequer.layout.board import Copper, Drawing, Hole, Pad, Part
-from chequer.layout.fab import MASK_EXPANSION, FabProfile
-from chequer.layout.parts import Resistor
+from chequer.layout.geometry.board import Copper, Drawing, Hole, Pad, Part
+from chequer.layout.technology.fab import MASK_EXPANSION, FabProfile
+from chequer.layout.technology.parts import Resistor
 
 _LARGEST_TENTED_VIA = 0.5e-3
 _DRILL_STEP = 0.05e-3

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import gdstk
 
-from chequer.layout.board import Shape
 from chequer.layout.components.polygons import MICRONS, to_shape
+from chequer.layout.geometry.board import Shape
 
 CHORD_ERROR = 1e-3
 """How far a bend's polygon may stray from the true arc, in line widths."""

@@ -8,9 +8,9 @@ from scipy.special import erfc
 
 from chequer.arrays import Complex, Real
 from chequer.layout.components.dipole import Dipole
-from chequer.layout.fab import FabProfile
 from chequer.layout.models.line import Medium, field_width, guided_wavelength, width_for
 from chequer.layout.sizing import on_grid
+from chequer.layout.technology.fab import FabProfile
 
 QUALITY = 3.5
 """Of the dipole with its balun: a return loss of 9.5 dB over about 20 %."""

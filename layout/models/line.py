@@ -13,7 +13,7 @@ from skrf.media import MLine
 
 from chequer.arrays import Complex, Real
 from chequer.layout.models.statics import mask_loading
-from chequer.layout.substrate import Substrate
+from chequer.layout.technology.substrate import Substrate
 
 Z0 = 50.0
 FREE_SPACE_IMPEDANCE = mu_0 * c

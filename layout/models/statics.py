@@ -8,7 +8,7 @@ from scipy.constants import epsilon_0
 from scipy.special import j0
 
 from chequer.arrays import Complex, Real
-from chequer.layout.substrate import Substrate
+from chequer.layout.technology.substrate import Substrate
 
 MASK_THICKNESS = 20e-6
 MASK_PERMITTIVITY = 3.8 * (1 - 0.025j)

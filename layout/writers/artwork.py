@@ -6,9 +6,9 @@ from functools import cached_property
 import shapely
 from shapely import MultiPolygon
 
-from chequer.layout.board import Board, Side
-from chequer.layout.mask import mask_openings, silkscreen
-from chequer.layout.merge import merged
+from chequer.layout.geometry.board import Board, Side
+from chequer.layout.geometry.mask import mask_openings, silkscreen
+from chequer.layout.geometry.merge import merged
 from chequer.layout.writers.contours import Contour, contours, cut_in_contours, ring_of, snapped
 
 

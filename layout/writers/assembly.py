@@ -1,12 +1,10 @@
 """What an assembler needs: the bill of materials and the placement file, as CSV."""
 
-import csv
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from io import StringIO
 
-from chequer.layout.board import Board, Part
+from chequer.files.tables import table_text
+from chequer.layout.geometry.board import Board, Part
 from chequer.layout.writers.names import spreadsheet_cell
 
 
@@ -37,7 +35,7 @@ def bom_text(board: Board) -> str:
                 "reflow" if _is_reflowed(part) else "by hand",
             )
         )
-    return _csv(rows)
+    return table_text(rows, line_end="\r\n")
 
 
 def placement_text(board: Board) -> str:
@@ -57,7 +55,7 @@ def placement_text(board: Board) -> str:
         for part in group
         if _is_reflowed(part)
     ]
-    return _csv(rows)
+    return table_text(rows, line_end="\r\n")
 
 
 def _package(part: Part) -> str:
@@ -67,9 +65,3 @@ def _package(part: Part) -> str:
 
 def _is_reflowed(part: Part) -> bool:
     return any(pad.paste for pad in part.pads)
-
-
-def _csv(rows: Iterable[Sequence[str]]) -> str:
-    stream = StringIO()
-    csv.writer(stream).writerows(rows)
-    return stream.getvalue()

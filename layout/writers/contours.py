@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from shapely import MultiPolygon, Polygon
 
-from chequer.layout.merge import polygons_in
+from chequer.layout.geometry.merge import polygons_in
 
 Contour = NDArray[np.int64]
 

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from chequer.layout.board import Board, Point
-from chequer.layout.mask import LARGEST_VIA
+from chequer.layout.geometry.board import Board, Point
+from chequer.layout.geometry.mask import LARGEST_VIA
 from chequer.version import __version__
 
 

@@ -3,8 +3,8 @@
 import zipfile
 from pathlib import Path
 
-from chequer.layout.bare import bare
-from chequer.layout.board import Board
+from chequer.layout.geometry.bare import bare
+from chequer.layout.geometry.board import Board
 from chequer.layout.writers.artwork import Artwork
 from chequer.layout.writers.assembly import bom_text, placement_text
 from chequer.layout.writers.dxf import write_dxf
@@ -12,7 +12,7 @@ from chequer.layout.writers.excellon import drill_files
 from chequer.layout.writers.gds import bare_library, write_gds, write_library
 from chequer.layout.writers.gerber import gerber_layers
 from chequer.layout.writers.job import job_text
-from chequer.layout.writers.kicad import kicad_files
+from chequer.layout.writers.kicad.files import kicad_files
 from chequer.layout.writers.klayout import layer_properties
 from chequer.layout.writers.notes import notes_text
 from chequer.layout.writers.picture import write_picture

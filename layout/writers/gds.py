@@ -8,7 +8,7 @@ import gdstk
 import numpy as np
 import shapely
 
-from chequer.layout.board import Board
+from chequer.layout.geometry.board import Board
 from chequer.layout.writers.artwork import Artwork
 from chequer.layout.writers.contours import MOST_VERTICES, Contour, nanometres
 from chequer.layout.writers.names import identifier

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from shapely import Polygon
 
-from chequer.layout.board import Board, Side
+from chequer.layout.geometry.board import Board, Side
 from chequer.layout.writers.artwork import Artwork
 from chequer.layout.writers.contours import Contour, nanometres, ring_of, snapped
 from chequer.layout.writers.names import gerber_field, one_line

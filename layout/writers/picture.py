@@ -6,19 +6,17 @@ from pathlib import Path
 
 import numpy as np
 import shapely
-from matplotlib import style
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 from shapely import affinity, box
 
-from chequer.layout.board import Board, Label, Part
+from chequer.files.pictures import png_figure
 from chequer.layout.components.launch import BARREL_DIAMETER
-from chequer.layout.lettering import lettering, printable, text_width
-from chequer.layout.merge import polygons_in
-from chequer.layout.parts import CONNECTORS, Connector
+from chequer.layout.geometry.board import Board, Label, Part
+from chequer.layout.geometry.lettering import lettering, printable, text_width
+from chequer.layout.geometry.merge import polygons_in
+from chequer.layout.technology.parts import CONNECTORS, Connector
 from chequer.layout.writers.artwork import Artwork
 
 _PAPER, _INK = "#ffffff", "#30343a"
@@ -43,8 +41,8 @@ def write_picture(artwork: Artwork, path: Path) -> None:
     left, bottom, right, top = extent + unit * np.array([-3, -10, 3, 3])
     longest = max(right - left, top - bottom)
     inches = np.clip(longest * _PIXELS_PER_METRE, _LEAST_PIXELS, _MOST_PIXELS) / _DPI / longest
-    with style.context("default"):
-        figure = Figure(((right - left) * inches, (top - bottom) * inches), _DPI, facecolor=_PAPER)
+    size = (right - left) * inches, (top - bottom) * inches
+    with png_figure(path, size, _DPI, facecolor=_PAPER) as figure:
         axes = figure.add_axes((0, 0, 1, 1), xlim=(left, right), ylim=(bottom, top))
         axes.set_axis_off()
         _paint_board(axes, artwork)
@@ -52,7 +50,6 @@ def write_picture(artwork: Artwork, path: Path) -> None:
             for colour in dict.fromkeys(colour for _, colour in coats):
                 _paint(axes, [shape for shape, its in coats if its == colour], colour)
         _paint(axes, _caption(board, extent, unit), _INK)
-        FigureCanvasAgg(figure).print_png(path, metadata={"Software": None})
 
 
 def _paint(

@@ -9,9 +9,9 @@ from chequer.errors import InputError
 from chequer.synth.array import AntennaArray
 from chequer.synth.codebook.coherence import unit_columns
 from chequer.synth.codebook.starts import gaussian
-from chequer.synth.design import Design
 from chequer.synth.goal import Goal
 from chequer.synth.grid import sample
+from chequer.synth.steered import SteeredArray
 
 _ILL = 1e3
 
@@ -73,7 +73,7 @@ def ambiguity(array: AntennaArray, goal: Goal) -> Callable[[Complex], float]:
     return largest
 
 
-def steering_coherence(design: Design) -> float:
+def steering_coherence(design: SteeredArray) -> float:
     """The ambiguity on the ports of Φ, with a board's errors if the design is on one."""
     ports = design.phi @ np.linalg.pinv(design.response) @ design.response
     return ambiguity(design.array, design.goal)(ports)

@@ -6,14 +6,14 @@ import numpy as np
 
 from chequer.arrays import Complex
 from chequer.synth.delta_sigma.quantiser import Quantiser
-from chequer.synth.design import Design
 from chequer.synth.metrics import decibels
 from chequer.synth.pictures import draw_hemisphere, panels
+from chequer.synth.steered import SteeredArray
 
 
 def write_picture(
     path: Path,
-    design: Design,
+    design: SteeredArray,
     beam: int,
     quantiser: Quantiser,
     ideal: Complex,

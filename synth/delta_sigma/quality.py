@@ -18,7 +18,7 @@ MOST_TRIED = 24
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Quantisation:
     """The weights asked for and those given, each beams × rows × columns."""
 
     ideal: Complex
@@ -47,8 +47,8 @@ class Comparison:
         return float(10 * np.log10(efficiency(self.ideal).mean() / efficiency(self.coded).mean()))
 
 
-def compared(quantiser: Quantiser, ideal: Complex) -> Comparison:
-    return Comparison(ideal, quantiser.code(ideal).weights, quantiser.spacing)
+def compared(quantiser: Quantiser, ideal: Complex) -> Quantisation:
+    return Quantisation(ideal, quantiser.code(ideal).weights, quantiser.spacing)
 
 
 def with_best_gamma(

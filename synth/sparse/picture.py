@@ -5,16 +5,16 @@ from pathlib import Path
 import numpy as np
 
 from chequer.arrays import Real
-from chequer.synth.design import Design
 from chequer.synth.metrics import decibels
 from chequer.synth.pictures import draw_hemisphere, panels
 from chequer.synth.sparse.problem import Problem
 from chequer.synth.sparse.quadrant import Quadrant
+from chequer.synth.steered import SteeredArray
 
 
 def write_picture(
     path: Path,
-    design: Design,
+    design: SteeredArray,
     array: Quadrant,
     filled: Quadrant,
     problem: Problem,

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import chequer
 from chequer.calibration import calibrate
 from chequer.cli import main
-from chequer.network.accuracy import accuracy
+from chequer.network.circuit.accuracy import accuracy
 
 AT_DESIGN = np.array([3e9])
 

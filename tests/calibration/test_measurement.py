@@ -11,7 +11,7 @@ from chequer import InputError
 from chequer.calibration import calibrate
 from chequer.calibration.measurement import read_measurement
 from chequer.calibration.ports import numbering, wiring
-from chequer.network.cascade import labelled, port_names
+from chequer.network.circuit.cascade import labelled, port_names
 
 NAMES = port_names(4, 2)
 PATHS = list(product(range(4), (4, 5)))

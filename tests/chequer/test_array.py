@@ -11,7 +11,8 @@ import skrf
 
 import chequer
 from chequer import InputError
-from chequer.array_simulation import SimulatedBeams, built_steering
+from chequer.folder.opening import open_folder
+from chequer.simulation.array import SimulatedBeams, built_steering
 
 
 @pytest.fixture(scope="module")
@@ -63,8 +64,8 @@ def test_the_ports_are_the_feed_and_the_radiators_connected_by_scikit_rf(prototy
 
 def test_the_saved_array_gives_the_builds_figures_from_its_ports_patterns(prototype):
     design, folder = prototype
-    steering = built_steering(folder, design.feed)
-    found = SimulatedBeams(steering, design._array.beams.ports, design.feed.f).summary()
+    steering = built_steering(open_folder(folder))
+    found = SimulatedBeams(steering, design._build.array.beams.ports, design.feed.f).summary()
     built = design.summary()["radiation"]["sll_db"]["circuit"]
     assert [found["sll_db"], found["as_built"]["sll_db"]] == pytest.approx([built] * 2, abs=0.03)
 

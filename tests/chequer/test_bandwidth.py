@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 import chequer
-from chequer.band_goals import band_warnings
 from chequer.bandwidth import bandwidth_of, steering_of
+from chequer.bandwidth.goals import band_warnings
 from chequer.layout.circuit import sweep
 from chequer.layout.models.radiators import closed_form
 from chequer.layout.radiation import ANGLES
-from chequer.network.cascade import labelled, port_names
+from chequer.network.circuit.cascade import labelled, port_names
 from chequer.synth.array import AntennaArray, line
 from chequer.synth.goal import Goal
 from chequer.synth.wideband import Steering
@@ -73,7 +73,7 @@ def test_the_sll_at_the_design_frequency_is_that_of_the_steering_table(prototype
 
 def test_the_radiators_coupling_follows_the_frequency(prototype):
     """The closed form of the same dipoles, as if they had been drawn for 5 % more, agrees."""
-    plan = prototype._plan
+    plan = prototype._build.layout.plan
     steering = steering_of(prototype.synthesis, plan)
     xs = np.array([antenna.origin[0] for antenna in plan.antennas])
     radiator, frequencies = plan.antennas[0].radiator, np.array([3.15e9])

@@ -8,25 +8,27 @@ import numpy as np
 import pytest
 
 import chequer
-from chequer import broadband, flow
-from chequer.aim import Aim
-from chequer.band_goals import band_points
-from chequer.em_export import tuning
-from chequer.em_export.solving import Solver
-from chequer.em_export.tiles import closed_form, tile_structures
+from chequer import flow
+from chequer.bandwidth.goals import band_points
+from chequer.bandwidth.merit import FigureOfMerit
+from chequer.em_export.model.tiles import closed_form, tile_structures
+from chequer.em_export.openems.solving import OpenEmsSolver
+from chequer.em_export.tuning import tiles as tuning
 from chequer.layout.circuit import sweep
-from chequer.layout.deviation import Deviation, deviated_medium
 from chequer.layout.knobs import Knobs
-from chequer.layout.spread import Spread
-from chequer.layout.steadying import Cases, Hold, Objective
 from chequer.layout.template import tile_template
+from chequer.layout.variation.centring import Cases, Constraints, Objective
+from chequer.layout.variation.deviation import Deviation, deviated_medium
+from chequer.layout.variation.spread import Spread
 from chequer.network.response import response
-from chequer.sample_boards import sample_boards
+from chequer.spec.spread import spread_of
 from chequer.spec.tolerance import ToleranceSection
+from chequer.stages import optimising
+from chequer.stages import tuning as tuning_stage
 from chequer.synth.array import AntennaArray, line
 from chequer.synth.goal import Goal
 from chequer.synth.wideband import Steering
-from chequer.tolerances import spread_of
+from chequer.yields.sample_boards import sample_boards
 
 PHI = np.array([[1, 0.8j, -0.5]])
 OPTIONS = {"frequency": "3 GHz", "jobs": 1}
@@ -34,7 +36,7 @@ OPTIONS = {"frequency": "3 GHz", "jobs": 1}
 
 def build(source, slack=None, **options):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(broadband, "_STARTS", ((math.inf, [k == slack for k in range(4)]),))
+        patch.setattr(optimising, "_STARTS", ((math.inf, [k == slack for k in range(4)]),))
         return chequer.build(source, **OPTIONS | options)
 
 
@@ -70,7 +72,7 @@ def test_a_band_of_ten_percent_halves_the_error_and_keeps_the_rest(examples, def
     assert design.missed_goals == () and design.bandwidth.over(0.1)["return_loss_db"] > 12.9
     assert "Phase error over 10 %" in [goal["name"] for goal in summary["goals"]]
 
-    network, drawn = design._network, design._plan.tiles()
+    network, drawn = design._build.layout.network, design._build.layout.plan.tiles()
     assert network.weights @ response(network) == pytest.approx(design.phi, abs=1e-4)
     assert summary["ideal"]["loss_db"] <= summary["ideal"]["loss_bound_db"] + 0.3
     for tile in (tile for tile in network.tiles if tile.ratio_db is not None):
@@ -79,9 +81,9 @@ def test_a_band_of_ten_percent_halves_the_error_and_keeps_the_rest(examples, def
 
 
 def test_rows_are_added_only_if_allowed_and_a_missed_band_is_told(plain):
-    rows = plain._network.rows
+    rows = plain._build.layout.network.rows
     design = build(PHI, 3, bandwidth="30 %", max_rows=rows, max_band_error_deg=1)
-    assert design._network.rows == rows
+    assert design._build.layout.network.rows == rows
     assert any("Phase error over 30 %" in goal for goal in design.missed_goals)
     record = design.summary()["optimised"]
     assert record["after"] <= record["before"]
@@ -98,9 +100,11 @@ def test_the_prototype_holds_its_sll_over_twenty_percent(examples):
 
 def test_a_robust_design_is_better_on_boards_that_it_did_not_see(examples, default):
     def percentile(design):
-        plan = design._plan
+        plan = design._build.layout.plan
         spread = spread_of(plan, ToleranceSection())
-        boards = sample_boards(plan, np.array([3e9]), Aim(design.phi, False, False), spread)
+        boards = sample_boards(
+            plan, np.array([3e9]), FigureOfMerit(design.phi, False, False), spread
+        )
         drawn = spread.draw(np.random.default_rng(99), 1000, len(plan.pieces)).sum(axis=0)
         return np.percentile(boards.figures(boards.s(drawn))["vector_error"], 95)
 
@@ -124,7 +128,8 @@ def test_full_wave_tuning_keeps_the_band(plain, monkeypatch):
 
     monkeypatch.setattr(tuning, "tile_structures", structures)
     monkeypatch.setattr(tuning, "solve", solve)
-    monkeypatch.setattr(flow, "solver_for", lambda *_: Solver())
+    monkeypatch.setattr(flow, "find_openems", lambda *_: None)
+    monkeypatch.setattr(tuning_stage, "openems_for", lambda *_: OpenEmsSolver())
     design = build(PHI, 3, bandwidth="10 %", full_wave=True)
     assert design.model == "full-wave tiles" and design.missed_goals == ()
     assert worst_errors(design)[0] < worst_errors(plain)[0] / 3
@@ -132,16 +137,18 @@ def test_full_wave_tuning_keeps_the_band(plain, monkeypatch):
 
 @pytest.mark.parametrize("sidelobes", [False, True])
 def test_the_gradient_matches_differences(plain, sidelobes):
-    plan, rng = plain._plan, np.random.default_rng(0)
+    plan, rng = plain._build.layout.plan, np.random.default_rng(0)
     knobs, frequencies = Knobs(plan, tile_template(plan.medium, plan.fab)), band_points(3e9, 0.1, 1)
-    aim, spread = Aim(PHI, False, True), Spread(Deviation(0.05), Deviation(etch=1e-5))
+    aim, spread = FigureOfMerit(PHI, False, True), Spread(Deviation(0.05), Deviation(etch=1e-5))
     if sidelobes:
         goal, array = Goal("u", (0, 0), 0.5, (-1, 1)), AntennaArray(line(3, 0.5))
         steering = Steering(array, goal, np.zeros(1), np.eye(1))
         aim = replace(aim, sidelobes=[steering.at(f / 3e9) for f in frequencies])
     cases = Cases(frequencies, spread.draw(rng, 2, len(plan.pieces)).sum(axis=0))
     low, high = knobs.bounds()
-    objective = Objective(knobs, low, high, cases, aim.cost, Hold(PHI, False, 0.1, 1, 1, 0.02))
+    objective = Objective(
+        knobs, low, high, cases, aim.cost, Constraints(PHI, False, 0.1, 1, 1, 0.02)
+    )
     at, nudge = rng.uniform(low, high) / 2, 1e-6 * rng.normal(size=len(low))
     change = (objective(at + nudge, 12, 10)[0] - objective(at - nudge, 12, 10)[0]) / 2
     assert objective(at, 12, 10)[1] @ nudge == pytest.approx(change, rel=1e-4)

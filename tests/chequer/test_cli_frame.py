@@ -13,7 +13,7 @@ from chequer import __version__, cli
 from chequer.cli import console
 from chequer.cli.options import Jobs, Output
 from chequer.errors import GoalError, InputError
-from chequer.output import staged
+from chequer.folder.writing import staged
 
 
 @pytest.fixture

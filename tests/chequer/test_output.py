@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from chequer import manifest, swap
 from chequer.errors import ChequerError, InputError
+from chequer.folder import manifest, swap
 from chequer.output import check_writable, staged, write_json
 
 OLD = {"phi.csv": "old", "feed.s6p": "old", "gerber/top.gbr": "old"}
@@ -139,7 +139,8 @@ def test_ctrl_c_waits_for_the_swap(tmp_path, monkeypatch):
 def killed_run(folder, step):
     script = f"""
 import os, itertools
-from chequer import output, swap
+from chequer import output
+from chequer.folder import swap
 rename, calls = swap._rename, itertools.count()
 swap._rename = lambda *paths: os._exit(9) if next(calls) == {step} else rename(*paths)
 with output.staged({str(folder)!r}) as scratch:

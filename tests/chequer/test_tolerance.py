@@ -11,19 +11,19 @@ from scipy import stats
 
 import chequer
 from chequer import InputError
-from chequer.aim import Aim
+from chequer.bandwidth.merit import FigureOfMerit
 from chequer.cli import main
 from chequer.layout.circuit import feed_network, sweep
-from chequer.layout.deviation import Deviation, deviated
 from chequer.layout.models.line import microstrip
-from chequer.layout.spread import Spread
 from chequer.layout.storage import read_plan
-from chequer.layout.trials import Trials
-from chequer.network.accuracy import accuracy
-from chequer.sample_boards import sample_boards
+from chequer.layout.variation.deviation import Deviation, deviated
+from chequer.layout.variation.spread import Spread
+from chequer.layout.variation.trials import Trials
+from chequer.network.circuit.accuracy import accuracy
+from chequer.spec.spread import spread_of
 from chequer.spec.tolerance import ToleranceSection
-from chequer.tolerances import spread_of
-from chequer.yields import clopper_pearson
+from chequer.yields.result import clopper_pearson
+from chequer.yields.sample_boards import sample_boards
 
 PHI = np.array([[1, 0.8j, -0.5], [0.4, 1, 0.9j]])
 NOTHING = dict.fromkeys(("permittivity", "height", "etch", "copper", "resistance"), 0)
@@ -45,7 +45,9 @@ def plan(built):
 
 def test_the_quick_model_agrees_with_a_plain_circuit_of_the_full_models(examples):
     plain = runpy.run_path(examples.parent / "benchmarks" / "tolerance_speed.py")
-    plan = chequer.build(examples / "three_beams_3x8.csv", frequency="3 GHz", jobs=1)._plan
+    plan = chequer.build(
+        examples / "three_beams_3x8.csv", frequency="3 GHz", jobs=1
+    )._build.layout.plan
     spread = spread_of(plan, ToleranceSection())
     drawn = spread.draw(np.random.default_rng(1), 1, len(plan.pieces)).sum(axis=0)
     expected = plain["plain_circuit"](plan, plain["part_models"](plan, drawn[0], AT), AT)
@@ -115,7 +117,7 @@ def test_a_better_models_board_is_the_one_that_is_varied(plan):
         return feed_network(deviated(plan, replace(by, etch=-60e-6)), sweep(3e9, 5))
 
     by = Deviation(permittivity=0.05)
-    spread, aim = Spread(by, Deviation()), Aim(PHI, False, False)
+    spread, aim = Spread(by, Deviation()), FigureOfMerit(PHI, False, False)
     deviations = np.broadcast_to(astuple(by), (1, len(plan.pieces), 5))
     expected = accuracy(truly(by).s[40], PHI, False).error_db
     plain, offset = (

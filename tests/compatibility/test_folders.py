@@ -78,19 +78,7 @@ def test_load_gives_the_saved_matrix_and_tiles_and_changes_nothing(name, tmp_pat
     assert contents(folder) == before
 
 
-OPTIMISED_AGAIN = pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason="the rebuild optimises the saved network again"
-)
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        *("plain", "butler", "fr4", "simulated", "dipole", "patch"),
-        pytest.param("broadband", marks=OPTIMISED_AGAIN),
-        pytest.param("robust", marks=OPTIMISED_AGAIN),
-    ],
-)
+@pytest.mark.parametrize("name", [name for name in BUILDS if name != "corrected"])
 def test_an_unedited_rebuild_gives_the_same_copper(name, results, tmp_path):
     assert list(copper_differences(results.rebuilt(name).library, thaw(name, tmp_path))) == []
 

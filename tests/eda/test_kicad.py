@@ -16,9 +16,9 @@ from gerbonara.utils import MM
 from shapely import Polygon, affinity
 
 import chequer
-from chequer.layout.bare import bare
+from chequer.layout.geometry.bare import bare
 from chequer.layout.writers.fabrication import write_fabrication
-from chequer.layout.writers.kicad_project import preamble
+from chequer.layout.writers.kicad.project import preamble
 
 PYTHON = os.environ.get("KICAD_PYTHON", "/usr/bin/python3")
 SCRIPTS = Path(__file__).parent / "scripts"
@@ -80,7 +80,7 @@ def built(request, examples, tmp_path):
         return request.getfixturevalue("small_folder")
     source = "three_beams_3x8.csv" if request.param == "3 × 8" else "prototype.toml"
     design = chequer.build(examples / source, frequency="3 GHz", jobs=1)
-    write_fabrication(design._board, tmp_path / "built")
+    write_fabrication(design._build.board, tmp_path / "built")
     return tmp_path / "built"
 
 
@@ -101,7 +101,7 @@ def test_the_board_passes_kicads_drc_and_plots_as_our_gerbers(built, tmp_path):
 
 def test_kicad_sees_the_faults_of_a_broken_board(small, tmp_path):
     """The rules reach KiCad, and odd names do not break its files."""
-    board = small._board
+    board = small._build.board
     line = next(piece for piece in board.copper if piece.name == board.ports[0].copper)
     copper = [
         replace(piece, shape=affinity.translate(piece.shape, 0, 0.2e-3)) if piece is line else piece
@@ -115,7 +115,7 @@ def test_kicad_sees_the_faults_of_a_broken_board(small, tmp_path):
 
 
 def test_the_plug_in_places_a_network_that_can_be_routed(small, small_folder, tmp_path):
-    board, path = small._board, tmp_path / "mine.kicad_pcb"
+    board, path = small._build.board, tmp_path / "mine.kicad_pcb"
     path.write_text(f"(kicad_pcb (version 20211014) (generator x) {' '.join(preamble(board))})")
     shutil.copy(small_folder / "board.kicad_pro", path.with_suffix(".kicad_pro"))
     (plugins,) = chequer.install_plugin("kicad", tmp_path / "plug ins")

@@ -8,11 +8,11 @@ import pytest
 
 from chequer import InputError
 from chequer.cli.init import TEMPLATE
-from chequer.request import merged
 from chequer.spec.document import Spec, read_spec
 from chequer.spec.load import validated
 from chequer.spec.saving import saved_spec
 from chequer.spec.schema import spec_schema
+from chequer.stages.request import merged
 
 ROOT = Path(__file__).parents[2]
 SPECS = sorted((ROOT / "examples").glob("*.toml"))

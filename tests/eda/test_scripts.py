@@ -41,9 +41,12 @@ def test_the_bare_cell_is_the_boards_copper_between_its_ports(small, examples, e
 
 
 def test_a_saved_design_gives_the_same_copper_without_a_search(small, small_folder, monkeypatch):
-    monkeypatch.setattr("chequer.planning.design", None)
+    monkeypatch.setattr("chequer.stages.planning.design", None)
     again = chequer.build(chequer.load(small_folder))
-    assert again._plan == small._plan and again.summary()["name"] == "compressive_2x4"
+    assert (
+        again._build.layout.plan == small._build.layout.plan
+        and again.summary()["name"] == "compressive_2x4"
+    )
     (saved,) = gdstk.read_gds(small_folder / "feed.gds").cells
     assert (copper(saved) ^ copper(again.bare.cell)).area < 1e-6 * copper(saved).area
 
@@ -54,7 +57,9 @@ def test_an_edit_reaches_the_copper_on_another_substrate(small_folder):
     ratio = tile.ratio_db + (2 if tile.ratio_db < 2 else -2)
     edited = saved.with_tile(tile.row, tile.lane, ratio_db=ratio)
     design = chequer.build(edited, substrate="RO4350B", height="20 mil")
-    (drawn,) = (p.ratio_db for p in design._plan.tiles()[tile.row, tile.lane] if p.ratio_db)
+    (drawn,) = (
+        p.ratio_db for p in design._build.layout.plan.tiles()[tile.row, tile.lane] if p.ratio_db
+    )
     assert drawn == pytest.approx(ratio, abs=0.4)
     assert design.summary()["substrate"]["name"] == "RO4350B" and design.missed_goals == ()
     assert abs(design.weights @ design.response - edited.phi).max() < 0.01
@@ -76,7 +81,7 @@ def test_an_edited_file_changes_phi_with_a_warning(small_folder, tmp_path):
 def test_a_folder_without_its_spec_still_loads(small, small_folder, tmp_path):
     for name in ("network.json", "phi.csv", "layout.json"):
         shutil.copy(small_folder / name, tmp_path)
-    assert chequer.build(tmp_path)._plan.pieces == small._plan.pieces
+    assert chequer.build(tmp_path)._build.layout.plan.pieces == small._build.layout.plan.pieces
     (tmp_path / "spec.json").write_text('{"frequency": ')
     with pytest.raises(InputError, match=r"spec\.json is damaged"):
         chequer.load(tmp_path)
@@ -100,7 +105,9 @@ def test_a_bad_edit_is_explained(small_folder, edit, words):
 
 
 def test_results_show_a_picture_and_a_summary(small, small_folder, examples):
-    named = replace(small, _board=replace(small._board, name="<script>"))
+    named = chequer.Design(
+        replace(small._build, board=replace(small._build.board, name="<script>"))
+    )
     results = {
         "&lt;script&gt;": named,
         "Row 0, lane": chequer.load(small_folder),

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 from chequer import InputError, SolverError
-from chequer.em_export import solving
-from chequer.em_export.deembed import scattering
-from chequer.em_export.model import component_structure, line_structure
-from chequer.em_export.openems_run import find_openems
-from chequer.em_export.solving import Job, Solver, solve
+from chequer.em_export.model.structure import component_structure, line_structure
+from chequer.em_export.openems import solving
+from chequer.em_export.openems.deembed import scattering
+from chequer.em_export.openems.run import find_openems
+from chequer.em_export.openems.solving import OpenEmsSolver, Setup, solve
 from chequer.layout.circuit import scatter
 from chequer.layout.models.line import microstrip
 
@@ -22,12 +22,12 @@ posix = pytest.mark.skipif(os.name != "posix", reason="the stand-in solver is a 
 
 @pytest.fixture(scope="module")
 def line_job(thick_template):
-    return Job(line_structure(thick_template.medium), (0,))
+    return Setup(line_structure(thick_template.medium), (0,))
 
 
 @pytest.fixture(scope="module")
 def solved(openems, line_job, tmp_path_factory):
-    solver = Solver(density=2, jobs=1, cache=tmp_path_factory.mktemp("cache"))
+    solver = OpenEmsSolver(density=2, jobs=1, cache=tmp_path_factory.mktemp("cache"))
     return solver, solve([line_job], solver)[0].s
 
 
@@ -43,8 +43,8 @@ def test_openems_agrees_with_the_closed_forms(openems, thick_template, tmp_path)
         replace(thick_template.meander, leg=2e-3),
         thick_template.load,
     ]
-    jobs = [Job(component_structure("part", medium, part), (0,)) for part in parts]
-    solutions = solve(jobs, Solver(density=3, jobs=1, cache=tmp_path))
+    jobs = [Setup(component_structure("part", medium, part), (0,)) for part in parts]
+    solutions = solve(jobs, OpenEmsSolver(density=3, jobs=1, cache=tmp_path))
     frequencies = jobs[0].structure.frequencies[30:51]
     line, mode = microstrip(medium, thick_template.line_width, frequencies), solutions[0].mode
     assert mode.impedance[30:51].real == pytest.approx(line.impedance, rel=0.03)
@@ -89,7 +89,7 @@ def test_a_killed_or_shortened_run_is_an_error_and_is_not_cached(line_job, tmp_p
     )
     program.chmod(0o755)
     with pytest.raises(SolverError, match=r"stopped early.*resume"):
-        solve([line_job], Solver(program, density=2, cache=tmp_path))
+        solve([line_job], OpenEmsSolver(program, density=2, cache=tmp_path))
     assert not list(tmp_path.rglob("*.npz"))
 
 
@@ -109,7 +109,7 @@ def test_a_missing_solver_says_how_to_install_it(monkeypatch, tmp_path):
     with pytest.raises(SolverError, match="apt-get install openems"):
         find_openems()
     with pytest.raises(InputError, match="2 to 32"):
-        Solver(density=0)
+        OpenEmsSolver(density=0)
 
 
 def test_the_solver_is_found_by_its_setting(openems, monkeypatch, tmp_path):

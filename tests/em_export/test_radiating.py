@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from chequer.em_export.deembed import residue
-from chequer.em_export.embedded import aims, embedded
-from chequer.em_export.far_field import far_field
-from chequer.em_export.mesh import mesh_for
-from chequer.em_export.model import line_structure
-from chequer.em_export.openems_run import run_openems
-from chequer.em_export.openems_xml import openems_xml
-from chequer.em_export.solving import Solver
+from chequer.em_export.model.structure import line_structure
+from chequer.em_export.openems.deembed import residue
+from chequer.em_export.openems.far_field import far_field
+from chequer.em_export.openems.mesh import mesh_for
+from chequer.em_export.openems.run import run_openems
+from chequer.em_export.openems.solving import OpenEmsSolver
+from chequer.em_export.openems.xml import openems_xml
+from chequer.em_export.tuning.radiators import embedded, target_reflections
 from chequer.layout.models.line import at_design
 from chequer.layout.models.radiators import closed_form, sized
 from chequer.layout.plan import Antenna
@@ -50,7 +50,7 @@ def test_an_untuned_dipole_is_matched_and_radiates_what_it_accepts(
     thick_template, openems, tmp_path
 ):
     medium = thick_template.medium
-    item, solver = sized("dipole", medium, thick_template.fab), Solver(density=2.5, jobs=1)
+    item, solver = sized("dipole", medium, thick_template.fab), OpenEmsSolver(density=2.5, jobs=1)
     (found,) = embedded(
         medium, [[Antenna("x1", item, (0.0, 0.0))]], replace(solver, cache=tmp_path)
     )
@@ -72,7 +72,7 @@ def test_an_unstable_run_counts_as_not_decayed(thick_template, openems):
 def test_the_radiators_are_detuned_against_their_coupling():
     s = 0.1j * (np.eye(4, k=1) + np.eye(4, k=-1))
     beam = np.full((1, 4), 0.5 + 0j)
-    wanted = aims(s, beam)
+    wanted = target_reflections(s, beam)
     assert abs(wanted).max() < 10 ** (-25 / 20)
     assert abs((beam @ (s + np.diag(wanted)) @ beam.T).item()) == pytest.approx(0.106, abs=0.002)
-    assert not aims(s, None).any()
+    assert not target_reflections(s, None).any()

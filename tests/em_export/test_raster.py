@@ -11,13 +11,13 @@ from hypothesis import strategies as st
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from chequer.em_export.mesh import Mesh, mesh_for
-from chequer.em_export.model import component_structure
-from chequer.em_export.openems_xml import openems_xml
-from chequer.em_export.raster import rasterise
-from chequer.em_export.sheet import equivalent_sheet
+from chequer.em_export.model.sheet import equivalent_sheet
+from chequer.em_export.model.structure import component_structure
+from chequer.em_export.openems.mesh import YeeMesh, mesh_for
+from chequer.em_export.openems.raster import rasterise
+from chequer.em_export.openems.xml import openems_xml
 from chequer.layout.models.line import FREE_SPACE_IMPEDANCE, Medium, at_design, microstrip
-from chequer.layout.substrate import Substrate
+from chequer.layout.technology.substrate import Substrate
 
 
 def lattice_impedance(width, shift, loaded=True):
@@ -26,7 +26,7 @@ def lattice_impedance(width, shift, loaded=True):
     x = np.concatenate([-5 - far[::-1], cell * np.arange(-10, 11), 5 + far])
     z = np.concatenate([np.arange(8) / 3, 7 / 3 + far / 1.5])
     strip = shapely.MultiPolygon([shapely.box(shift - width / 2, -9, shift + width / 2, 9)])
-    raster = rasterise(strip, Mesh(x, cell * np.arange(3.0), z, 3, cell))
+    raster = rasterise(strip, YeeMesh(x, cell * np.arange(3.0), z, 3, cell))
     across = np.outer(1 / np.diff(x), np.gradient(z))
     across[:, 3] *= raster.loading[1::2, 2] if loaded else 1
     up = np.outer(np.gradient(x), 1 / np.diff(z))

@@ -9,17 +9,17 @@ import skrf
 
 import chequer
 from chequer import InputError
-from chequer.em_export import tuning
-from chequer.em_export.correction import spill
-from chequer.em_export.solving import Solver
-from chequer.em_export.tiles import closed_form, tile_structures
-from chequer.layout.assembly import assemble
+from chequer.em_export.model.tiles import closed_form, tile_structures
+from chequer.em_export.openems.solving import OpenEmsSolver
+from chequer.em_export.tuning import tiles as tuning
+from chequer.em_export.tuning.correction import spill
+from chequer.layout.assembly.outline import assemble
 from chequer.layout.circuit import feed_network, sweep
 from chequer.layout.drc import check
 from chequer.layout.models.line import at_design
 from chequer.layout.storage import read_plan
 from chequer.layout.template import tile_template
-from chequer.network.accuracy import accuracy
+from chequer.network.circuit.accuracy import accuracy
 
 PHI = np.array([[1, 0.8j, -0.5], [0.4, 1, 0.9j]])
 OPTIONS = {"frequency": "3 GHz", "jobs": 1}
@@ -64,7 +64,9 @@ def test_the_loop_tunes_out_what_the_model_misses(built, monkeypatch):
         lambda jobs, *_: [SimpleNamespace(s=by_name[j.structure.name]) for j in jobs],
     )
     plan = read_plan(built).plan
-    best, tiles = tuning.tuned(plan, tile_template(plan.medium, plan.fab), PHI, False, Solver())
+    best, tiles = tuning.tuned(
+        plan, tile_template(plan.medium, plan.fab), PHI, False, OpenEmsSolver()
+    )
     before, after = true_accuracy(plan), true_accuracy(best)
     assert before.error_deg > 2 and before.return_loss_db < 27
     assert after.error_db < 0.05 and after.error_deg < 0.5 and after.return_loss_db > 28

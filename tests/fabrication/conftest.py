@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from shapely import LineString, Point, affinity, box
 
-from chequer.layout.board import Board, Copper, Drawing, Hole, Label
 from chequer.layout.components.launch import launch
 from chequer.layout.components.termination import termination
-from chequer.layout.fab import FabProfile
-from chequer.layout.parts import connector_for, resistor_for
-from chequer.layout.substrate import find_substrate
+from chequer.layout.geometry.board import Board, Copper, Drawing, Hole, Label
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.parts import connector_for, resistor_for
+from chequer.layout.technology.substrate import find_substrate
 
 MM = 1e-3
 

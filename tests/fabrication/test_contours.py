@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from shapely import Point, Polygon, affinity, box
 
-from chequer.layout.merge import merged
+from chequer.layout.geometry.merge import merged
 from chequer.layout.writers.contours import (
     MOST_VERTICES,
     SHORTEST_EDGE,

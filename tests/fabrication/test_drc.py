@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from shapely import LineString, Point, Polygon, affinity, box
 
-from chequer.layout.board import Copper, Hole, Label
 from chequer.layout.drc import check
-from chequer.layout.fab import FabProfile
+from chequer.layout.geometry.board import Copper, Hole, Label
+from chequer.layout.technology.fab import FabProfile
 
 MM = 1e-3
 

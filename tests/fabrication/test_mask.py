@@ -4,10 +4,10 @@ import pytest
 import shapely
 from shapely import Point
 
-from chequer.layout.board import Label
-from chequer.layout.lettering import lettering, text_width
-from chequer.layout.mask import mask_openings, silkscreen
-from chequer.layout.merge import merged, polygons_in
+from chequer.layout.geometry.board import Label
+from chequer.layout.geometry.lettering import lettering, text_width
+from chequer.layout.geometry.mask import mask_openings, silkscreen
+from chequer.layout.geometry.merge import merged, polygons_in
 
 MM = 1e-3
 BUILDS = [(), ("FR-4", 1.6 * MM, 3.05 * MM, 2.45e9), ("5880", 0.254 * MM, 0.75 * MM, 10e9)]

@@ -6,8 +6,8 @@ from shapely import Point
 from chequer.errors import InputError
 from chequer.layout.components.launch import launch
 from chequer.layout.components.termination import termination, termination_size
-from chequer.layout.fab import MASK_EXPANSION, FabProfile
-from chequer.layout.parts import (
+from chequer.layout.technology.fab import MASK_EXPANSION, FabProfile
+from chequer.layout.technology.parts import (
     CONNECTORS,
     R0402,
     R0603,
@@ -16,7 +16,7 @@ from chequer.layout.parts import (
     resistor_for,
     resistor_warnings,
 )
-from chequer.layout.substrate import find_substrate
+from chequer.layout.technology.substrate import find_substrate
 
 MM = 1e-3
 

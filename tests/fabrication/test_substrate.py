@@ -3,8 +3,13 @@ from dataclasses import replace
 import pytest
 
 from chequer.errors import InputError
-from chequer.layout.fab import FabProfile
-from chequer.layout.substrate import LAMINATES, Substrate, find_substrate, substrate_warnings
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.substrate import (
+    LAMINATES,
+    Substrate,
+    find_substrate,
+    substrate_warnings,
+)
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,8 @@
 import pytest
 
-from chequer.layout.fab import FabProfile
 from chequer.layout.models.line import Medium
-from chequer.layout.substrate import find_substrate
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.substrate import find_substrate
 from chequer.layout.template import tile_template
 
 

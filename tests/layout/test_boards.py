@@ -10,21 +10,21 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from chequer import InputError
-from chequer.layout.assembly import assemble
+from chequer.layout.assembly.drawing import node_places
+from chequer.layout.assembly.outline import assemble
 from chequer.layout.circuit import blocks, feed_network
 from chequer.layout.components.track import Meander
-from chequer.layout.drawing import node_places
 from chequer.layout.drc import check
-from chequer.layout.fab import FabProfile
 from chequer.layout.feeds import LaneEnd, feed_lines
 from chequer.layout.models.line import Medium, at_design, guided_wavelength
 from chequer.layout.placement import place
 from chequer.layout.refit import refit
 from chequer.layout.storage import read_plan, write_plan
-from chequer.layout.substrate import find_substrate
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.substrate import find_substrate
 from chequer.layout.template import tile_template
-from chequer.network.accuracy import accuracy
-from chequer.network.cascade import join
+from chequer.network.circuit.accuracy import accuracy
+from chequer.network.circuit.cascade import join
 from chequer.network.response import response
 from chequer.network.topology import Network, Tile
 

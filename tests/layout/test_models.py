@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.constants import c, epsilon_0
 from scipy.sparse.linalg import spsolve
 
-from chequer.em_export.tiles import closed_form
+from chequer.em_export.model.tiles import closed_form
 from chequer.layout.circuit import scatter, sweep
 from chequer.layout.components.branchline import Branchline
 from chequer.layout.components.track import Jog, Meander, Straight
@@ -25,7 +25,7 @@ from chequer.layout.models.statics import mask_loading, mutual_elastance
 from chequer.layout.models.track import meander_scattering
 from chequer.layout.plan import Piece
 from chequer.layout.sizing import ratio_db, textbook_coupler
-from chequer.layout.substrate import Substrate, find_substrate
+from chequer.layout.technology.substrate import Substrate, find_substrate
 
 
 def ideal(permittivity, height, frequency, masked=False):

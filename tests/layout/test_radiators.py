@@ -7,13 +7,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from chequer.layout.assembly import assemble
+from chequer.layout.assembly.outline import assemble
 from chequer.layout.circuit import feed_network
 from chequer.layout.components.dipole import Dipole, dipole
 from chequer.layout.components.patch import Patch, patch
 from chequer.layout.components.track import Detour, detour
 from chequer.layout.drc import check
-from chequer.layout.fab import FabProfile
 from chequer.layout.fan import Aperture, radiator_lines
 from chequer.layout.feeds import LaneEnd, feed_lines
 from chequer.layout.models.dipole import dipole_field, filament_reaction
@@ -24,8 +23,9 @@ from chequer.layout.placement import place
 from chequer.layout.plan import Plan
 from chequer.layout.radiation import ANGLES
 from chequer.layout.storage import read_plan, write_plan
-from chequer.layout.substrate import Substrate
-from chequer.network.cascade import port_names
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.substrate import Substrate
+from chequer.network.circuit.cascade import port_names
 from chequer.network.response import response
 from chequer.network.topology import Network, Tile
 

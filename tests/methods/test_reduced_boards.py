@@ -10,7 +10,7 @@ import chequer
 def test_selected_elements_get_equal_lines_to_radiators_in_their_places(examples, name):
     design = chequer.build(examples / f"{name}.toml", jobs=1)  # raises if a design rule is broken
     wanted = chequer.synthesise(examples / f"{name}.toml").positions[:, 0] * 0.299792458 / 5.5
-    ports = {port.name: port for port in design._board.ports}
+    ports = {port.name: port for port in design._build.board.ports}
     drawn = np.array([ports[f"x{n + 1}"].centre[0] for n in range(len(wanted))])
     assert drawn - drawn[0] == pytest.approx(wanted - wanted[0], abs=1e-5)
     assert design.response == pytest.approx(design.response[0, 0] * np.eye(len(wanted)), abs=1e-3)

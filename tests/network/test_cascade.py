@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chequer.network.accuracy import accuracy
-from chequer.network.cascade import Block, cascade
+from chequer.network.circuit.accuracy import accuracy
+from chequer.network.circuit.cascade import Block, cascade
+from chequer.network.circuit.sensitivity import solve_waves
 from chequer.network.response import response, tile_matrix
-from chequer.network.sensitivity import solve_waves
 from chequer.network.topology import Network, Tile
 
 LANES = 6

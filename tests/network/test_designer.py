@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from chequer.errors import GoalError, InputError
-from chequer.network import search
-from chequer.network.designer import design
+from chequer.network.designer import search
+from chequer.network.designer.design import design
+from chequer.network.designer.target import Target
 from chequer.network.figures import figures
-from chequer.network.goal import Goal
 from chequer.network.limits import Limits
 
 BOARD = Limits((-3.5, 7), (-430, -310))
@@ -38,7 +38,7 @@ def designed(keeps_its_promises):
 @pytest.fixture
 def hasty(monkeypatch):
     """Less effort on removing couplers, where their number is not the point."""
-    monkeypatch.setattr(Goal, "refining_steps", 300)
+    monkeypatch.setattr(Target, "refining_steps", 300)
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from chequer.errors import InputError
 from chequer.network.schematic import draw_schematic
 from chequer.network.storage import read_network, write_network
 from chequer.network.topology import Network, Tile
-from chequer.network_design import design_network
+from chequer.stages.ideal import design_network
 
 TILES = (
     Tile(0, 0, "coupler", -1.5, (-10.0, -20.25)),

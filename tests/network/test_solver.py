@@ -5,17 +5,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chequer.network.construction import constructed
-from chequer.network.goal import Goal
+from chequer.network.designer.construction import constructed
+from chequer.network.designer.phases import shortened
+from chequer.network.designer.starts import random_meshes
+from chequer.network.designer.target import Target
+from chequer.network.designer.unknowns import Unknowns
 from chequer.network.limits import Limits
-from chequer.network.phases import shortened
-from chequer.network.starts import random_meshes
-from chequer.network.unknowns import Unknowns
 
 
 def trials(seed, count=1, **options):
     rng = np.random.default_rng(seed)
-    goal = Goal.of(rng.normal(size=(2, 5)) + 1j * rng.normal(size=(2, 5)), Limits(**options))
+    goal = Target.of(rng.normal(size=(2, 5)) + 1j * rng.normal(size=(2, 5)), Limits(**options))
     return goal, random_meshes(goal, (0, 1, 1, 0, 1), count, rng, roomy=False)
 
 
@@ -54,7 +54,7 @@ def test_shortening_the_lines_changes_only_the_phase_of_each_port(seed, width):
 
 
 def test_a_construction_takes_a_wide_subarray_across_one_that_it_surrounds():
-    goal = Goal.of(np.array([[1, 0, 1j], [0, 1, 0]]), Limits())
+    goal = Target.of(np.array([[1, 0, 1j], [0, 1, 0]]), Limits())
     s = arriving(goal, constructed(goal, np.random.default_rng(0), 100))
     assert abs(s) == pytest.approx(abs(goal.phi), abs=1e-6)
 

@@ -3,13 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chequer.network.accuracy import accuracy
-from chequer.network.cascade import Block, cascade, port_names
-from chequer.network.designer import design
+from chequer.network.circuit.accuracy import accuracy, errors
+from chequer.network.circuit.cascade import Block, cascade, port_names
+from chequer.network.circuit.weighting import received, weighted
+from chequer.network.designer.design import design
+from chequer.network.designer.retuning import retuned
 from chequer.network.limits import Limits
 from chequer.network.response import response
-from chequer.network.retuning import retuned
-from chequer.network.weighting import errors, received, weighted
 
 seeds = st.integers(0, 10**6)
 

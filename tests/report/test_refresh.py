@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import chequer
 from chequer.output import staged, write_json
 from chequer.report import refresh_report
-from chequer.report.verdict import verdict
+from chequer.report.verdict import banner
 from chequer.verdict import Check
 
 
@@ -78,11 +78,11 @@ def test_a_damaged_addition_leaves_the_report_as_it_was(folder, damage):
 def test_a_figure_is_shown_on_its_true_side_of_the_limit(limit, exponent, above, at_least):
     value = limit + (1 if above else -1) * 10**exponent
     goals = [Check("Goal", value, limit, "dB", "board", at_least).record()]
-    found = verdict({"board": {"model": "closed-form"}, "goals": goals})
+    found = banner({"board": {"model": "closed-form"}, "goals": goals})
     shown = float(found.lines[0].value.replace("−", "-").split()[0])
     assert found.met == (above == at_least) and (shown > limit if above else shown < limit)
 
 
 def test_an_undefined_figure_or_a_bare_sentence_is_a_miss():
     assert not Check("Goal", math.nan, 1.0, "dB", "board").met
-    assert not verdict({"board": {"model": "closed-form"}, "missed_goals": ["Too large."]}).met
+    assert not banner({"board": {"model": "closed-form"}, "missed_goals": ["Too large."]}).met

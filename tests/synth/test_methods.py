@@ -1,21 +1,29 @@
 """What all methods share: a board, a saved synthesis, and patterns from a solver."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import chequer
 from chequer.errors import InputError
+from chequer.folder.opening import open_folder
 from chequer.spec.document import Spec
 from chequer.synth.array import AntennaArray, plane
 from chequer.synth.elements import Cosine, Cut, Tabulated
-from chequer.synthesis import read_synthesis, resteered, synthesise, synthesised
+from chequer.synthesis import read_synthesis, synthesise, synthesised
 
 ANGLES = np.radians(np.arange(-180, 180, 5.0))
 UNEVEN = Tabulated(
     tuple(Cut(ANGLES, (1 + np.cos(ANGLES - tilt)) + 0j) for tilt in (-0.2, 0, 0, 0.2)), np.zeros(4)
 )
+
+
+def resteered(synthesis, element, response):
+    """The same Φ on a board with this response and these embedded patterns."""
+    steered = synthesis._design.through(response, array=AntennaArray(synthesis.positions, element))
+    return replace(synthesis.through(response), _design=steered)
 
 
 def test_a_board_keeps_each_ports_pattern_where_the_method_needs_it(examples):
@@ -47,7 +55,7 @@ def test_a_saved_synthesis_steers_a_measured_board_as_the_original(spec, tmp_pat
     resteered(result, element, result.phi).write_files(tmp_path)
     measured = result.phi * np.exp(0.05j * np.arange(4)) * [[0.5], [0.8j]]
     saved, original = (
-        read_synthesis(tmp_path).through(measured),
+        read_synthesis(open_folder(tmp_path)).through(measured),
         resteered(result, element, measured),
     )
     assert saved.weights == pytest.approx(original.weights)
@@ -56,13 +64,13 @@ def test_a_saved_synthesis_steers_a_measured_board_as_the_original(spec, tmp_pat
 
 
 def test_a_damaged_or_newer_saved_synthesis_is_explained(tmp_path):
-    assert read_synthesis(tmp_path) is None
+    assert read_synthesis(open_folder(tmp_path)) is None
     np.savez(tmp_path / "synthesis.npz", header=json.dumps({"format": 99}))
     with pytest.raises(InputError, match="Upgrade"):
-        read_synthesis(tmp_path)
+        read_synthesis(open_folder(tmp_path))
     (tmp_path / "synthesis.npz").write_bytes(b"PK\x03\x04 cut short")
     with pytest.raises(InputError, match="damaged"):
-        read_synthesis(tmp_path)
+        read_synthesis(open_folder(tmp_path))
 
 
 def test_a_large_plane_has_the_directivity_of_its_area():

@@ -10,7 +10,7 @@ from chequer.synth.array import AntennaArray, line
 from chequer.synth.descent import descend, initial_curvature
 from chequer.synth.goal import Goal, Region
 from chequer.synth.grid import sample
-from chequer.synth.objective import PowerBand, Sidelobes, excess_gain
+from chequer.synth.objective import PowerBand, SidelobeNorm, excess_gain
 
 
 def noise(random, *shape):
@@ -31,7 +31,7 @@ def assert_gradient(function, phi, random):
 def test_norm_has_the_value_of_its_definition_and_the_gradient_of_finite_differences(seed, p, grid):
     random = np.random.default_rng(seed)
     emphasis = random.choice([0.0, 1.0, 4.0], size=grid)
-    lobes = Sidelobes(noise(random, 6, grid[0]), noise(random, 6, grid[1]), emphasis)
+    lobes = SidelobeNorm(noise(random, 6, grid[0]), noise(random, 6, grid[1]), emphasis)
     phi = noise(random, 3, 6)
     beams = phi @ lobes.steering
     levels = abs(beams.conj().T @ phi @ lobes.pattern) * np.sqrt(emphasis)

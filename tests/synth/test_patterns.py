@@ -6,8 +6,8 @@ import skrf
 
 from chequer.errors import InputError
 from chequer.spec.array import ArraySection
-from chequer.spec.resolve import antenna_array
 from chequer.synthesis import synthesise
+from chequer.synthesis.resolve import antenna_array
 
 ANGLES = np.radians(np.arange(-177.0, 180, 7))
 X = 0.64 * (np.arange(4) - 1.5)

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 from chequer.errors import InputError
-from chequer.synth.design import steer
+from chequer.synth.steered import steer
 from chequer.synthesis import synthesise
 
 U = np.linspace(-1, 1, 2001)

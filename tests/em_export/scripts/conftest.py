@@ -5,11 +5,11 @@ import pytest
 import shapely
 from shapely import MultiPolygon, Point, Polygon, box
 
-from chequer.em_export.model import LinePort, Lumped, Structure, component_structure
-from chequer.layout.board import Hole
-from chequer.layout.fab import FabProfile
+from chequer.em_export.model.structure import LinePort, Lumped, Structure, component_structure
+from chequer.layout.geometry.board import Hole
 from chequer.layout.models.line import Medium, width_for
-from chequer.layout.substrate import Substrate, find_substrate
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.substrate import Substrate, find_substrate
 from chequer.layout.template import tile_template
 
 MM = 1e-3

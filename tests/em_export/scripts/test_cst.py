@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 import pytest
 
-from chequer.em_export.cst import cst_macro
+from chequer.em_export.scripts.cst import cst_macro
 
 
 def history(macro):

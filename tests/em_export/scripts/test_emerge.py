@@ -10,9 +10,9 @@ import pytest
 import skrf
 from scipy.constants import c
 
-from chequer.em_export.emerge import emerge_script
-from chequer.em_export.model import component_structure
-from chequer.em_export.sheet import equivalent_sheet
+from chequer.em_export.model.sheet import equivalent_sheet
+from chequer.em_export.model.structure import component_structure
+from chequer.em_export.scripts.emerge import emerge_script
 from chequer.layout.components.track import Straight
 from chequer.layout.models.line import at_design, microstrip, width_for
 

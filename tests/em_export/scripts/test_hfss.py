@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from chequer.em_export.hfss import hfss_script
+from chequer.em_export.scripts.hfss import hfss_script
 
 
 class Material:

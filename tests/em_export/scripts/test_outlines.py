@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from shapely import Polygon, box
 
-from chequer.em_export.model import component_structure
-from chequer.em_export.outlines import outlines
-from chequer.em_export.stack import stack_of
+from chequer.em_export.model.structure import component_structure
+from chequer.em_export.scripts.outlines import outlines
+from chequer.em_export.scripts.stack import stack_of
 from chequer.layout.models.line import Medium, at_design, microstrip
-from chequer.layout.substrate import Substrate
+from chequer.layout.technology.substrate import Substrate
 
 
 @pytest.mark.parametrize("growth", [0.0, 31.237e-6, -4e-6])

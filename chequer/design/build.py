@@ -1,0 +1,121 @@
+"""A finished build, and the figures that follow from it. Each is computed once."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+from chequer.arrays import Complex
+from chequer.bandwidth import Bandwidth, bandwidth_of, steering_of
+from chequer.bandwidth.goals import band_checks, band_warnings
+from chequer.design.printed_array import PrintedArray
+from chequer.display.rows import CLOSED_FORM
+from chequer.files.formats import SUMMARY
+from chequer.layout.assembly.ranges import range_warnings
+from chequer.layout.geometry.board import Board
+from chequer.layout.models.radiators import closed_form_of
+from chequer.network.circuit.accuracy import Accuracy, accuracy
+from chequer.network.circuit.cascade import s_at
+from chequer.network.figures import Figures, figures
+from chequer.stages.planning import Layout
+from chequer.stages.tuning import Response
+from chequer.synthesis import Synthesis
+from chequer.verdict import Check, accuracy_checks, verdict
+from chequer.version import __version__
+
+_LOSSY_DB = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Build:
+    layout: Layout
+    board: Board
+    response: Response
+
+    @property
+    def transmission(self) -> Complex:
+        """M × N, from the elements to the subarray ports, at the design frequency."""
+        elements = self.layout.needs.phi.shape[1]
+        return s_at(self.response.feed, self.board.frequency)[elements:, :elements]
+
+    @cached_property
+    def accuracy(self) -> Accuracy:
+        needs, s = self.layout.needs, s_at(self.response.feed, self.board.frequency)
+        return accuracy(s, needs.phi, needs.limits.mix_ports)
+
+    @cached_property
+    def ideal(self) -> Figures:
+        needs = self.layout.needs
+        return figures(self.layout.network, needs.phi, mix_ports=needs.limits.mix_ports)
+
+    @cached_property
+    def array(self) -> PrintedArray | None:
+        needs, plan, feed = self.layout.needs, self.layout.plan, self.response.feed
+        radiation = needs.radiation or closed_form_of(plan, feed.f)
+        if radiation is None or needs.synthesis is None:
+            return None
+        return PrintedArray(radiation, plan, self.layout.network, feed, needs.synthesis)
+
+    @cached_property
+    def synthesis(self) -> Synthesis | None:
+        """On this board's own ports."""
+        if self.array:
+            return self.array.synthesis
+        ideal = self.layout.needs.synthesis
+        return ideal and ideal.through(self.transmission)
+
+    @cached_property
+    def bandwidth(self) -> Bandwidth:
+        needs, radiators = self.layout.needs, self.array.radiation.s if self.array else None
+        steering = steering_of(self.synthesis, self.layout.plan, radiators)
+        mixed, band = needs.limits.mix_ports, needs.request.settings.bandwidth
+        return bandwidth_of(
+            self.response.feed, needs.phi, mixed, self.board.frequency, band, steering
+        )
+
+    @cached_property
+    def checks(self) -> tuple[Check, ...]:
+        goals, model = self.layout.needs.request.settings.board, self.response.model
+        return (
+            *accuracy_checks(asdict(self.accuracy), goals, model),
+            *([self.array.match(goals.min_return_loss_db)] if self.array else ()),
+            *band_checks(self.bandwidth, goals, self.synthesis, model),
+            *(self.synthesis.checks if self.synthesis else ()),
+        )
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        simulated, found = self.response.model != CLOSED_FORM, list(self.layout.needs.warnings)
+        found += range_warnings(self.layout.plan, self.board, simulated=simulated)
+        if (in_lines := self.accuracy.transmit_loss_db - self.ideal.loss_db) > _LOSSY_DB:
+            found.append(
+                f"The lines themselves lose {in_lines:.1f} dB. A laminate of lower loss would help."
+            )
+        found += self.array.warnings() if self.array else ()
+        found += band_warnings(self.bandwidth)
+        return (*found, *(self.synthesis.warnings if self.synthesis else ()))
+
+    def summary(self) -> dict[str, Any]:
+        board, needs = self.board, self.layout.needs
+        return {
+            "format": SUMMARY.version,
+            "chequer": __version__,
+            "name": board.name,
+            "subarrays": needs.phi.shape[0],
+            "elements": needs.phi.shape[1],
+            "frequency": board.frequency,
+            "seed": needs.request.settings.seed,
+            "substrate": asdict(board.substrate),
+            "solder_mask": board.masked_lines,
+            "etch": board.etch,
+            "drc": {"violations": 0, "rules": asdict(board.fab) | {"rf_spacing": board.rf_spacing}},
+            "size": board.outline.bounds[2:],
+            "resistors": sum(part.kind == "resistor" for part in board.parts),
+            "limits": asdict(needs.limits),
+            "ideal": asdict(self.ideal),
+            "board": {"model": self.response.model, **asdict(self.accuracy)},
+            "synthesis": self.synthesis and self.synthesis.figures,
+            "radiation": self.array.figures if self.array else None,
+            "bandwidth": self.bandwidth.summary(),
+            "optimised": self.layout.optimised,
+            **verdict(self.checks, self.warnings),
+        }

@@ -1,0 +1,1 @@
+"""Figures in words and units, for the terminal, the report and notebooks."""

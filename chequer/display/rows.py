@@ -1,0 +1,179 @@
+"""A summary's figures as rows of names and values, for the terminal and the report alike."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+Summary = Mapping[str, Any]
+Rows = Iterator[tuple[str, str]]
+
+CLOSED_FORM = "closed-form"
+OWN_TILES = "closed-form, corrected by the user's tiles"
+WHOLE_BOARD = "whole board in openEMS"
+_MODELS = {CLOSED_FORM: "closed-form circuit", "full-wave tiles": "cascade of full-wave tiles"}
+_UNITS = {"db": " dB", "dbi": " dBi", "deg": "°", "ohm": " Ω", "wavelengths": " λ", "percent": " %"}
+_CAPITALS = {"sll", "snr", "sqnr", "rms", "music", "mvdr", "bpe"}
+
+
+def model_name(model: str) -> str:
+    return _MODELS.get(model, model)
+
+
+def told_apart(value: float, limit: float) -> str:
+    """`value` with as many decimals as it takes to tell it from its limit."""
+    least = 3 if abs(value) < 0.1 else 2 if abs(value) < 10 else 1
+    return f"{value:.{next((n for n in range(least, 7) if round(value, n) != limit), least)}f}"
+
+
+def accuracy_rows(found: Summary) -> Rows:
+    yield "Response error", f"{found['error_db']:.3f} dB, {found['error_deg']:.2f}°"
+    if found["stray_db"] is not None and found["stray_db"] > -200:
+        yield "Weak entries", f"off by {found['stray_db']:.0f} dB of the peak"
+    yield "Return loss", f"{found['return_loss_db']:.1f} dB"
+    if found["isolation_db"] is not None:
+        isolation = found["isolation_db"]
+        yield "Isolation", f"{isolation:.1f} dB" if isolation < 200 else "ports not connected"
+    yield "Transmit loss", f"{found['transmit_loss_db']:.2f} dB, worst port"
+    yield "Receive loss", f"{found['receive_loss_db']:.2f} dB, best element"
+
+
+def figure_rows(figures: Summary) -> Rows:
+    """The figures of a synthesis as rows of a summary."""
+    if figures["sll_db"] is not None:
+        yield "Sidelobe level", f"{figures['sll_db']:.2f} dB"
+        if abs(figures["masked_sll_db"] - figures["sll_db"]) >= 0.05:
+            yield "Level of the mask", f"{figures['masked_sll_db']:.2f} dB"
+    for kind in ("soft", "hard"):
+        for null in figures[f"{kind}_nulls"]:
+            place = f"u = {null['u']:.4g}" if "u" in null else f"{null['deg']:.4g}°"
+            level = f"{null['level_db']:.2f} dB" if null["level_db"] > -200 else "exact"
+            yield f"{kind.title()} null at {place}", level
+    yield "Power-sum ripple", f"±{figures['ripple_db']:.3f} dB"
+    yield "Largest squint", f"{figures['squint_deg']:.2f}°"
+    for name, key, unit in (
+        ("Beamwidth", "beamwidth_deg", "°"),
+        ("Directivity", "directivity_dbi", " dBi"),
+        ("Taper efficiency", "taper_efficiency_db", " dB"),
+    ):
+        if figures[key] is not None:
+            yield name, " to ".join(dict.fromkeys(f"{end:.2f}" for end in figures[key])) + unit
+    for own in figures.values():
+        if isinstance(own, Mapping):
+            yield from _own_rows(own)
+
+
+def _own_rows(figures: Summary) -> Rows:
+    """A method's numbers and words, named by their keys. Lists and tables stay in the JSON."""
+    for key, value in figures.items():
+        if isinstance(value, int | float | str):
+            words = key.split("_")
+            unit = _UNITS[words.pop()] if words[-1] in _UNITS else ""
+            name = " ".join(word.upper() if word in _CAPITALS else word for word in words)
+            if isinstance(value, float):
+                value = f"{value:.2f}" if "dB" in unit else f"{value:.6g}"
+            elif isinstance(value, bool):
+                value = "yes" if value else "no"
+            yield name[:1].upper() + name[1:], f"{value}{unit}"
+
+
+def _span(ends: list[float], form: str) -> str:
+    return " to ".join(dict.fromkeys(format(end, form) for end in ends))
+
+
+def radiation_rows(found: Summary) -> Rows:
+    yield "Port return loss", f"{found['return_loss_db']:.1f} dB"
+    if found["isolation_db"] is not None:
+        yield "Port isolation", f"{found['isolation_db']:.1f} dB"
+    yield "Active return loss", f"{found['active_return_loss_db']:.1f} dB"
+    yield "Realised gain", f"{_span(found['gain_dbi'], '.1f')} dBi"
+    yield "Total efficiency", _span(found["efficiency"], ".0%")
+
+
+def stage_rows(stages: Mapping[str, float | None]) -> Rows:
+    for stage, level in stages.items():
+        if level is not None:
+            yield f"SLL, {stage.replace('full_', 'full-').replace('_', ' ')}", f"{level:.2f} dB"
+
+
+def beam_rows(found: Summary) -> Rows:
+    """Of a whole array's simulation."""
+    yield from stage_rows(found["sll_stages_db"])
+    yield "Largest squint", f"{found['squint_deg']:.2f}°"
+    if (as_built := found["as_built"])["sll_db"] is not None:
+        yield (
+            "With the build's weights",
+            "SLL {sll_db:.2f} dB, squint {squint_deg:.2f}°".format(**as_built),
+        )
+
+
+def band_rows(summary: Summary) -> Rows:
+    found = summary["bandwidth"]
+    band = found["bands"][1]
+    own, fixed = band["recomputed"], band["fixed"]
+    errors = "{error_db:.2f} dB, {error_deg:.1f}°".format
+    yield (
+        f"Over a {band['name']}",
+        f"{errors(**own)} ({errors(**fixed)} with fixed weights), "
+        f"return loss {band['return_loss_db']:.1f} dB",
+    )
+    if sll := (found["sll"] or {}).get("fixed"):
+        width = f"{'over ' * sll['reaches_sweep_end']}{100 * sll['bandwidth']:.1f} %"
+        yield (
+            "SLL in that band",
+            f"{fixed['sll_db']:.2f} dB, and within 3 dB of its least for {width}",
+        )
+    if tuning := summary.get("optimised"):
+        change = "{before:.2f} {unit} to {after:.2f} {unit}".format(**tuning)
+        rows = tuning["extra_rows"]
+        yield "Optimised", f"{tuning['aim']} from {change}" + f", rows {rows:+d}" * bool(rows)
+
+
+def fit_rows(summary: Summary) -> Rows:
+    """The fitted values are left out if they are in doubt."""
+    fit, options = summary["fit"], summary["next_build"]
+    yield "Misfit", "{misfit:.1%} after the fit, {misfit_as_designed:.1%} as designed".format(**fit)
+    if options is None:
+        yield "Next build", "no advice, since the fit is in doubt"
+        return
+    values = (fit[key] for key in ("permittivity", "permittivity_error", "designed_permittivity"))
+    yield "Permittivity", "{:.3f} ± {:.3f} (designed for {:g})".format(*values)
+    microns = (fit[key] * 1e6 for key in ("etch", "etch_error", "designed_etch"))
+    yield "Etch", "{:+z.0f} ± {:.0f} µm of width (designed for {:g})".format(*microns)
+    yield "Frequency shift", f"{fit['frequency_shift'] / 1e6:+z.1f} MHz"
+    delay, loss = fit["connectors"]["delay"] * 1e12, fit["connectors"]["loss_db"]
+    match = -20 * math.log10(max(math.hypot(*fit["connectors"]["reflection"]), 1e-3))
+    yield "Each connector", f"{delay:z.0f} ps, {loss:z.2f} dB loss, {match:.0f} dB return loss"
+    flags = "--height {height} --permittivity {permittivity} --etch={etch}".format(
+        **{key: str(value).replace(" ", "") for key, value in options.items()}
+    )
+    yield "Next build", f"{flags}, with the same --substrate"
+
+
+def verdict_rows(summary: Summary) -> Rows:
+    yield from (("Goal missed", sentence) for sentence in summary["missed_goals"])
+    yield from (("Warning", sentence) for sentence in summary["warnings"])
+
+
+def build_rows(summary: Summary) -> Rows:
+    substrate, ideal = summary["substrate"], summary["ideal"]
+    size = "{:.0f} × {:.0f} mm".format(*(side * 1e3 for side in summary["size"]))
+    yield "Board", f"{size}, {substrate['height'] * 1e3:g} mm {substrate['name']}, DRC clean"
+    counts = {name: ideal[f"{name}s"] for name in ("row", "coupler", "crossover")}
+    counts["termination"] = summary["resistors"]
+    parts = [f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items() if count]
+    yield "Network", ", ".join(parts) if ideal["couplers"] or ideal["crossovers"] else "lines only"
+    yield "Ideal loss", f"{ideal['loss_db']:.2f} dB (bound {ideal['loss_bound_db']:.2f} dB)"
+    yield "Simulated", f"at {summary['frequency'] / 1e9:g} GHz, {summary['board']['model']}"
+    yield from accuracy_rows(summary["board"])
+    yield from band_rows(summary)
+    mixed = "a full matrix, since the ports are mixed" if summary["limits"]["mix_ports"] else ""
+    yield "Port weights", f"weights.csv, {mixed or 'one for each port'}"
+    if summary["synthesis"]:
+        yield from figure_rows(summary["synthesis"])
+    if radiation := summary["radiation"]:
+        yield (
+            "Radiators",
+            f"{summary['elements']} of kind {radiation['kind']}, {radiation['model']}",
+        )
+        yield from radiation_rows(radiation)
+        yield from stage_rows(radiation["sll_db"])

@@ -1,0 +1,1 @@
+"""What every writer and reader shares: versions, JSON, tables and pictures."""

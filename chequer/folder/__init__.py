@@ -1,0 +1,1 @@
+"""A build on disk: writing it safely, and opening it again."""

@@ -1,0 +1,161 @@
+"""Text from MATLAB, Octave, NumPy, pandas or a spreadsheet, cut into rows of cells."""
+
+import csv
+import re
+import warnings
+
+from chequer.errors import InputError
+from chequer.readers.phi.cells import is_entry, parse_cell, plain
+from chequer.readers.phi.forms import part_named
+from chequer.readers.phi.labels import Row, row_of
+
+MAX_CELLS = 50_000
+
+_Lines = list[tuple[int, str]]
+_NAME = re.compile(r"\s*(?:# name: (\w+)\s*$|([^\W\d]\w*)\s*=\s*(?=$|\[|(?:\w+\.)?\w+\(\[))")
+_COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]?(?:[,;\t]|$)|[,;\t])|%|//|!)")
+_OPENING = re.compile(r"\s*(?:(?:\w+\.)?\w+\()?\[\s*(?:$|[\[(\d.+'\"-]|[ij]\b|nan|inf)", re.I)
+_IMAGINARY = r"(?:[\d.,]+(?:e[+-]?\d+)?\*?[ij]|[ij]\*?[\d.,]+(?:e[+-]?\d+)?|[ij])(?!\S)"
+_SPLIT_PAIR = r"[+-]?[\d.]+(?:e[+-]?\d+)?\s+[+-][\d.]+(?:e[+-]?\d+)?[ij]"
+
+
+def named_texts(text: str) -> dict[str, _Lines]:
+    """The numbered lines of each `name = ...` or Octave variable; all under "" if there is none."""
+    found: dict[str, _Lines] = {"": []}
+    name = ""
+    for number, line in enumerate(plain(text).split("\n"), 1):
+        if match := _NAME.match(line):
+            name, line = match[1] or match[2], line[match.end() :]
+            name += f" (line {number})" if name in found else ""
+            found[name] = []
+        if line.strip():
+            found[name].append((number, line))
+    if len(found) > 1 and not any(is_entry(line.split()[0]) for _, line in found[""]):
+        del found[""]
+    return found
+
+
+def grid(lines: _Lines, source: str) -> list[Row]:
+    """The cells of the lines. The separator is the one that leaves the most readable numbers."""
+    for number, line in lines:
+        if re.match(r"# type: .*(diagonal|sparse|range|permutation)|# ndims", line):
+            raise InputError(
+                f"{source}, line {number}: Octave saved this in a packed form. "
+                "Save full(Phi) instead, or use save -v7."
+            )
+    lines = _uncommented(lines)
+    if sum(len(re.findall(r"[^\s,;]+", line)) for _, line in lines) > MAX_CELLS:
+        raise InputError(f"{source} has far more cells than the largest Φ. Is it the right file?")
+    if start := next((n + 1 for n, (_, line) in enumerate(lines) if _OPENING.match(line)), 0):
+        if any(is_entry(line.split()[0].lstrip(';"[')) for _, line in lines[: start - 1]):
+            raise InputError(
+                f"{source}, line {lines[start - 1][0]}: only some rows are in brackets. "
+                "Write all rows alike."
+            )
+        lines = _bracketed_rows(lines[start - 1 :], source)
+        separators = ", "
+    else:
+        lines = [(number, line) for number, line in lines if not re.fullmatch("sep=.", line)]
+        separators = "\t;,| "
+    separator = max(separators, key=lambda separator: _score(lines[:80], separator))
+    if separator == " ":
+        _check_spaces(lines, source)
+    return [row_of(f"line {number}", _cells(line, separator)) for number, line in lines]
+
+
+def _uncommented(lines: _Lines) -> _Lines:
+    """Comments go, but for headings: NumPy writes its header as "# real,imag"."""
+    kept = []
+    for number, line in lines:
+        if comment := _COMMENT.match(line):
+            line = line[comment.end() :]
+            words = re.split(r"[\s,;]+", line.strip())
+            if any(map(is_entry, words)) or not any(map(part_named, words)):
+                continue
+        elif re.search(r"[\d\]);]", line):
+            line = re.sub(r"(?<=\S) +[#%](?![A-Z/0]+[!?]?(?:[\s,;]|$)).*", "", line)
+        kept.append((number, line))
+    return kept
+
+
+def _bracketed_rows(lines: _Lines, source: str) -> _Lines:
+    """The rows of a MATLAB literal, or of nested lists as Python and NumPy print them."""
+    text = "\n".join(line for _, line in lines)
+    if text.count("[") != text.count("]"):
+        raise InputError(f"{source}: its brackets do not pair up. Copy the whole matrix.")
+    start, end = text.index("["), text.rindex("]")
+    after = text[end + 1 :].strip()
+    if not re.fullmatch(r"(?:,\s*(?:dtype=[\w.]+|shape=\([\d, ]*\)))*\)?[;,]?", after):
+        raise InputError(
+            f"{source}, line {lines[text.count(chr(10), 0, end)][0]}: {after[:20]!r} follows the "
+            "matrix, and expressions are not evaluated. Save the finished matrix alone."
+        )
+    body = text[: end + 1]
+    if re.search(r"\[\s*\[\s*\[", body):
+        raise InputError(f"{source} is nested three deep. For [re, im] pairs, name it .json.")
+    from_numpy = not re.search(r"[,;i]|(?<![\d.e+-])[+-]?\d+(?![\d.])", body)
+    is_wrapped = from_numpy and text.count("[") == 1 and bool(re.match(r"\[.*j *\n ", body))
+    if is_wrapped and len({line.count("j") for line in body.split("\n")}) == 1:
+        warnings.warn(
+            f"{source} was read as one row, wrapped as NumPy prints it. If its lines are rows, "
+            "end each with a semicolon.",
+            stacklevel=2,
+        )
+    if text.count("[") > 1 or is_wrapped:
+        pieces = re.finditer(r"(?<=\[)[^\[\]]*(?=\])", body)
+        if re.search(r"[^\s,;\[\]]", re.sub(r"\[[^\[\]]*\]", "", body[start:])):
+            raise InputError(f"{source} is abridged or unevenly nested. Save Φ with numpy.save.")
+    else:
+        body = re.sub(r"\.\.\. *\n", lambda match: " " * len(match[0]), body)
+        pieces = re.compile(r"[^\[\];\n]+").finditer(body, start)
+    rows = []
+    for piece in pieces:
+        row = re.sub(r"\s+", " ", piece[0]).replace("'", '"')
+        if from_numpy:  # it pads inside a number: "1.  +2.j"
+            row = re.sub(r"(?<=[\d.]) (?=[+-][\d.]+(?:e[+-]\d+)?j)", "", row)
+        rows.append((lines[text.count("\n", 0, piece.start())][0], row))
+    return rows
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        line = re.sub(rf"(?<=[\d.])\s+([+-])\s+(-?{_IMAGINARY})", r"\1\2", line, flags=re.I)
+        line = re.sub(r"\s*∠\s*", "∠", line)
+        line = re.sub(r"(?<=\d)\s+(?=°|(?:deg|rad|db)\b)", "", line, flags=re.I)
+        cells = re.findall(r'(?:"[^"]*"|\([^()]*\)|\S)+', line.rstrip("; "))
+        return [cell.strip('"') for cell in cells]
+    if separator == ",":  # not those of Octave's (re,im), nor MATLAB's ; at the end of a row
+        line = re.sub(r"\([^()]*\)", lambda pair: pair[0].replace(",", "\1"), line.rstrip("; "))
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+    return [re.sub(r'^="(.*)"$', r"\1", cell.replace("\1", ",")) for cell in cells]
+
+
+def _score(lines: _Lines, separator: str) -> float:
+    if separator != " " and not any(separator in line for _, line in lines):
+        return -MAX_CELLS - 1
+    rows = [[cell.strip() for cell in _cells(line, separator)] for _, line in lines]
+    if separator == "\t" and all(not row[0] and len(row) == 2 for row in rows if len(row) > 1):
+        return -MAX_CELLS - 1  # the tabs only indent
+    entries = [cell for row in rows for cell in row if is_entry(cell)]
+    score = sum(1 if parse_cell(cell) is not None else -1 for cell in entries)
+    if separator == " " and any(re.search(r"[\t;,|]", line) for _, line in lines):
+        # Spaces also cut titles into words and "1 -2j" in two, so they must win clearly.
+        cut = [row for row in rows if row and not is_entry(row[-1])]
+        score -= sum(parse_cell(cell) is not None for row in cut for cell in row)
+        score -= sum(len(re.findall(_SPLIT_PAIR, line)) for _, line in lines)
+        return score if score > 0 else -MAX_CELLS
+    return score
+
+
+def _check_spaces(lines: _Lines, source: str) -> None:
+    data = [(number, line) for number, line in lines if is_entry((line.split() or [""])[-1])]
+    pairs = re.compile(rf"\s*(?:[^\W\d]\S*\s+)?(?:{_SPLIT_PAIR}\s*)+")
+    if data and all(pairs.fullmatch(line) for _, line in data):
+        number, line = data[0]
+        raise InputError(
+            f"{source}, line {number}: {re.findall(_SPLIT_PAIR, line)[0]!r} may be one number or "
+            "two. Separate the entries with commas."
+        )

@@ -1,0 +1,82 @@
+"""A spec's settings, with keyword options laid over them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import Field
+
+from chequer.errors import InputError, suggestion
+from chequer.spec.bandwidth import Bandwidth
+from chequer.spec.board import BoardSection, FabSection, SolverSection
+from chequer.spec.document import Spec
+from chequer.spec.load import validated
+from chequer.spec.network import NetworkSection
+from chequer.spec.section import Frequency, Section
+from chequer.spec.tolerance import ToleranceSection
+
+READING = ("variable", "form", "element_ports", "subarray_ports")
+"""The options that say how to read Φ from a file."""
+
+
+class Settings(Section):
+    """The keys of a spec that are not about where Φ comes from."""
+
+    name: str | None = None
+    frequency: Frequency | None = None
+    bandwidth: Bandwidth | None = None
+    seed: int = Field(0, ge=0)
+    jobs: int | None = None
+    network: NetworkSection = Field(default_factory=NetworkSection)
+    board: BoardSection = Field(default_factory=BoardSection)
+    tolerance: ToleranceSection = Field(default_factory=ToleranceSection)
+
+
+_TABLES: dict[tuple[str, ...], type[Section]] = {
+    (): Settings,
+    ("network",): NetworkSection,
+    ("board",): BoardSection,
+    ("board", "fab"): FabSection,
+    ("board", "solver"): SolverSection,
+}
+_TABLE_OF = {
+    key: table
+    for table, section in _TABLES.items()
+    for key in section.model_fields
+    if (*table, key) not in _TABLES
+}
+OPTIONS = (*_TABLE_OF, *READING)
+
+
+def merged(spec: Spec | None, options: Mapping[str, Any]) -> Settings:
+    """The spec's settings, with each option that is not None in the table that has its key."""
+    keys: dict[str, Any] = {}
+    for key, value in stated_options(options).items():
+        if key not in _TABLE_OF:
+            raise InputError(f"There is no option {key!r}. {suggestion(key, OPTIONS)}")
+        table = keys
+        for name in _TABLE_OF[key]:
+            table = table.setdefault(name, {})
+        table[key] = value
+    given = validated(keys, Settings, "options")
+    if given.jobs == 0:
+        raise InputError("jobs is 0. Give a number of processes, or -1 for one on every core.")
+    if spec is None:
+        return given
+    stated = Settings.model_construct(**{key: getattr(spec, key) for key in Settings.model_fields})
+    if (given.board.substrate or stated.board.substrate) != stated.board.substrate:
+        # Another laminate does not inherit the first one's constants.
+        board = stated.board.model_copy(update={"permittivity": None, "loss_tangent": None})
+        stated = stated.model_copy(update={"board": board})
+    return overlaid(stated, given)
+
+
+def overlaid(base: Any, top: Section) -> Any:
+    changes = {key: getattr(top, key) for key in top.model_fields_set}
+    for key, value in changes.items():
+        if isinstance(value, Section):
+            changes[key] = overlaid(getattr(base, key), value)
+    return base.model_copy(update=changes)
+
+
+def stated_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if value is not None}

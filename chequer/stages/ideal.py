@@ -1,0 +1,130 @@
+"""From Φ to an ideal network that can describe and write itself: what `chequer network` does."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from chequer.arrays import Complex
+from chequer.display.notebook import card
+from chequer.errors import InputError
+from chequer.files.formats import SUMMARY
+from chequer.files.json import write_json
+from chequer.folder.writing import staged
+from chequer.network.designer.design import design
+from chequer.network.figures import Figures, figures
+from chequer.network.limits import PRIORITIES, Limits
+from chequer.network.response import response
+from chequer.network.storage import write_network
+from chequer.network.topology import Network
+from chequer.progress import Progress, silent
+from chequer.readers.phi import checked_phi, read_phi, write_phi
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NetworkDesign:
+    """An ideal network for `phi`: `network.weights @ s` equals `phi`."""
+
+    phi: Complex
+    network: Network
+    limits: Limits
+    seed: int
+    figures: Figures
+
+    def _repr_html_(self) -> str:
+        from chequer.network.schematic import draw_schematic
+
+        found = self.figures
+        rows = [
+            ("Tiles", f"{found.couplers} couplers and {found.crossovers} crossovers"),
+            ("Rows", str(found.rows)),
+            ("Ideal loss", f"{found.loss_db:.2f} dB (bound {found.loss_bound_db:.2f} dB)"),
+        ]
+        title = "Ideal {} × {} network".format(*self.phi.shape)
+        return card(title, partial(draw_schematic, self.network), rows)
+
+    def __repr__(self) -> str:
+        ports, elements = self.phi.shape
+        return (
+            f"<NetworkDesign {ports} × {elements}: {self.figures.rows} rows, "
+            f"{self.figures.couplers} couplers, {self.figures.loss_db:.2f} dB loss>"
+        )
+
+    @property
+    def s(self) -> Complex:
+        """The M × N scattering parameters from the elements to the subarray ports."""
+        return response(self.network)
+
+    def summary(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        return {
+            "format": SUMMARY.version,
+            "model": "ideal",
+            "subarrays": self.phi.shape[0],
+            "elements": self.phi.shape[1],
+            "seed": self.seed,
+            "limits": asdict(self.limits),
+            **asdict(self.figures),
+        }
+
+    def write(self, folder: str | Path, *, inputs: Iterable[str | Path] = ()) -> None:
+        """Write phi.csv, network.json, network.png and summary.json, all or none.
+
+        Files of an earlier run in `folder` are removed, except those among `inputs`.
+        """
+        from chequer.network.schematic import draw_schematic
+
+        with staged(folder, command="network", inputs=inputs) as scratch:
+            write_phi(self.phi, scratch / "phi.csv")
+            write_network(self.network, scratch / "network.json")
+            draw_schematic(self.network, scratch / "network.png")
+            write_json(self.summary(), scratch / "summary.json")
+
+
+def design_network(
+    phi: ArrayLike | os.PathLike[str],
+    *,
+    ratio_db: tuple[float, float] | None = None,
+    phase_deg: tuple[float, float] | None = None,
+    excess_loss_db: float = Limits.excess_loss_db,
+    mix_ports: bool = False,
+    crossovers: bool = False,
+    priority: Sequence[str] = PRIORITIES,
+    max_termination_power: float | None = None,
+    max_rows: int | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> NetworkDesign:
+    """Design the ideal chequered network for `phi`, an M × N matrix or a file that holds one.
+
+    Couplers stay within `ratio_db` (±6 dB unless given) and phase shifts within `phase_deg`
+    (−360° to 0°). The worst port loses at most `excess_loss_db` more than any passive network must.
+    `mix_ports` asks only for Φ's row space, on lossless ports. `priority` orders the aims "rows",
+    "couplers", "ratio", "phase" and "loss". The result depends on `seed`, but not on `jobs`.
+
+    Raises `InputError` for a bad request, and `GoalError` when the limits cannot be met.
+    """
+    matrix = read_phi(Path(phi)) if isinstance(phi, str | os.PathLike) else checked_phi(phi)
+    limits = Limits(
+        ratio_db=Limits.ratio_db if ratio_db is None else ratio_db,
+        phase_deg=Limits.phase_deg if phase_deg is None else phase_deg,
+        excess_loss_db=excess_loss_db,
+        mix_ports=mix_ports,
+        crossovers=crossovers,
+        priority=priority,
+        max_termination_power=max_termination_power,
+        max_rows=max_rows,
+    )
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"seed is {seed!r}. Give a whole number, 0 or more.")
+    if jobs is not None and (not isinstance(jobs, Integral) or jobs == 0):
+        raise InputError(f"jobs is {jobs!r}. Give a number of processes, or -1 for all cores.")
+    network = design(matrix, limits, seed=seed, jobs=jobs, progress=progress)
+    measured = figures(network, matrix, mix_ports=limits.mix_ports)
+    return NetworkDesign(matrix, network, limits, int(seed), measured)

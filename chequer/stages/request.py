@@ -1,0 +1,104 @@
+"""What a build is asked for: a source and keyword options, merged into one checked request."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from chequer.arrays import Complex
+from chequer.display.rows import OWN_TILES
+from chequer.errors import InputError
+from chequer.folder.opening import BuiltFolder
+from chequer.folder.saved import SavedNetwork, saved_network
+from chequer.layout.models.line import Medium
+from chequer.layout.technology.fab import FabProfile
+from chequer.network.topology import Network
+from chequer.readers.phi import checked_phi, read_phi
+from chequer.spec.document import Spec, read_spec
+from chequer.spec.load import validated
+from chequer.spec.materials import materials
+from chequer.spec.settings import READING, Settings, merged, stated_options
+from chequer.stages.ideal import NetworkDesign
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Request:
+    """Φ is `phi`, or is to be synthesised from `spec`.
+
+    A given `network` is not designed again, and the copper of an `unchanged` build is kept.
+    """
+
+    name: str
+    medium: Medium
+    fab: FabProfile
+    settings: Settings
+    phi: Complex | None
+    spec: Spec | None
+    network: Network | None
+    unchanged: BuiltFolder | None
+    inputs: tuple[Path, ...]
+
+
+def read_request(source: Any, options: Mapping[str, Any]) -> Request:
+    """Options that are None are not given; the others override the spec's keys."""
+    given = stated_options(options)
+    reading = {key: given.pop(key) for key in READING if key in given}
+    path = Path(source) if isinstance(source, str | os.PathLike) else None
+    spec, network = None, None
+    if (saved := saved_network(source)) is not None:
+        spec, network, given["mix_ports"], path = saved.spec, saved.network, saved.mixed, None
+    elif path is not None and path.suffix.lower() == ".toml":
+        spec = read_spec(path)
+    elif isinstance(source, Mapping):
+        spec = validated(source, Spec, "spec")
+    elif isinstance(source, NetworkDesign):
+        network, given["mix_ports"] = source.network, source.limits.mix_ports
+        source = source.phi
+    settings = merged(spec, given)
+    if settings.frequency is None:
+        raise InputError(
+            "A board needs a frequency. Give one, such as --frequency 3GHz, or "
+            'frequency = "3 GHz" at the top of the spec.'
+        )
+    medium, fab = materials(settings.board, settings.frequency)
+
+    if spec is not None:
+        reading = {key: value for key in READING if (value := getattr(spec, key))} | reading
+    phi_file = None if saved else spec.phi if spec else path
+    phi: Complex | None
+    if phi_file is not None:
+        phi = read_phi(phi_file, frequency=settings.frequency, **reading)
+    elif reading:
+        raise InputError(f"{', '.join(reading)} applies only to a Φ that is read from a file.")
+    else:
+        phi = saved.phi if saved else None if spec else checked_phi(source)
+    if spec is not None:
+        spec = spec.model_copy(update=dict(settings))
+    name = settings.name or (path.stem if path else "chequer")
+    inputs = tuple(file for file in (path, phi_file) if file is not None)
+    return Request(
+        name=name,
+        medium=medium,
+        fab=fab,
+        settings=settings,
+        phi=phi,
+        spec=spec,
+        network=network,
+        unchanged=saved.built if saved and _keeps_copper(saved, settings) else None,
+        inputs=inputs,
+    )
+
+
+def _keeps_copper(saved: SavedNetwork, settings: Settings) -> bool:
+    """Whether no option differs from the saved one, but for those that move no copper."""
+    if saved.built is None or saved.built.model == OWN_TILES:
+        return False
+    ignored: Any = {
+        "name": True,
+        "jobs": True,
+        "board": {"solver": {"openems", "cache", "scheduler"}},
+    }
+    return settings.model_dump(exclude=ignored) == merged(saved.spec, {}).model_dump(
+        exclude=ignored
+    )

@@ -1,0 +1,106 @@
+"""From an array specification to Φ, by the method that it names."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from chequer.arrays import Complex
+from chequer.errors import InputError
+from chequer.progress import Progress, silent
+from chequer.spec.document import Spec, read_spec
+from chequer.spec.load import validated
+from chequer.synth.array import AntennaArray
+from chequer.synth.elements import Element
+from chequer.synthesis.direction_finding import check_ports
+from chequer.synthesis.methods.job import Job
+from chequer.synthesis.methods.outcome import Outcome
+from chequer.synthesis.result import Synthesis
+from chequer.synthesis.storage import About, read_saved
+
+if TYPE_CHECKING:
+    from chequer.folder.opening import BuiltFolder
+
+__all__ = ["Synthesis", "synthesise"]
+
+
+def synthesise(
+    spec: Spec | Mapping[str, Any] | str | os.PathLike[str],
+    *,
+    seed: int | None = None,
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> Synthesis:
+    """Choose Φ for a spec: a TOML file, or the same keys as a mapping.
+
+    `seed` and `jobs` override the spec's. A goal that cannot be met raises `InputError` before any
+    work starts; one that turns out to be missed is listed in the result's `missed_goals`.
+    """
+    spec, source = checked_spec(spec, seed, jobs)
+    try:
+        return synthesised(spec, progress=progress)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def checked_spec(
+    spec: Spec | Mapping[str, Any] | str | os.PathLike[str], seed: int | None, jobs: int | None
+) -> tuple[Spec, str]:
+    """A spec that has something to synthesise, and what to call it in a message."""
+    source = "spec"
+    if isinstance(spec, Mapping):
+        spec = validated(spec, Spec, source)
+    elif not isinstance(spec, Spec):
+        source, spec = os.fspath(spec), read_spec(os.fspath(spec))
+    for key, value in (("seed", seed), ("jobs", jobs)):
+        if value is None:
+            continue
+        if not isinstance(value, int | np.integer) or (value < 0 if key == "seed" else value == 0):
+            wanted = "0 or more" if key == "seed" else "1 or more, or -1 for every core"
+            raise InputError(f"{key} cannot be {value!r}. Give a whole number: {wanted}.")
+        spec = spec.model_copy(update={key: int(value)})
+    if spec.array is None or spec.synthesis is None:
+        raise InputError(
+            f"{source} gives phi as a file, so there is nothing to synthesise. "
+            "Use `chequer build`, or replace phi with [array] and [synthesis]."
+        )
+    return spec, source
+
+
+def synthesised(
+    spec: Spec,
+    *,
+    element: Element | None = None,
+    start: Complex | None = None,
+    progress: Progress = silent,
+) -> Synthesis:
+    """Run the spec's method, with embedded patterns `element` in place of the spec's if given.
+
+    A method that can refines `start`, an earlier Φ.
+    """
+    job = Job(spec, progress, element, start)
+    solve = import_module(f"chequer.synthesis.methods.{job.section.solver}").solve
+    with threadpool_limits(1):
+        outcome: Outcome = solve(job.section, job)
+    if element is not None and outcome.design.array.element is not element:
+        array = AntennaArray(outcome.design.array.positions, element)
+        outcome = replace(outcome, design=outcome.design.through(None, progress, array))
+    finding = job.section.direction_finding
+    if finding is not None:
+        check_ports(outcome.design.phi)
+    about = About(
+        name=spec.name, method=job.section.method, seed=spec.seed, direction_finding=finding
+    )
+    return Synthesis(about, outcome, outcome.design, tuple(dict.fromkeys(job.notes)))
+
+
+def read_synthesis(built: "BuiltFolder") -> Synthesis | None:
+    """The synthesis of a build, on the ports of Φ; None if its Φ was not synthesised."""
+    if (saved := read_saved(built)) is None:
+        return None
+    about, outcome = saved
+    return Synthesis(about, outcome, outcome.design, ())

@@ -1,0 +1,1 @@
+"""The solver-neutral model of a structure."""

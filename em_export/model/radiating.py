@@ -1,0 +1,100 @@
+"""Structures that radiate: a whole array with its feed network, or its radiators alone."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import shapely
+from scipy.constants import c
+from shapely import MultiPolygon, box
+
+from chequer.em_export.model.structure import (
+    PROBE_DISTANCE,
+    Body,
+    Bounds,
+    LinePort,
+    Structure,
+    medium_of,
+    near_the_lines,
+    structure_of,
+)
+from chequer.layout.assembly.drawing import draw_antennas
+from chequer.layout.assembly.outline import surroundings
+from chequer.layout.components.patch import Patch
+from chequer.layout.geometry.board import Board, Copper, Drawing
+from chequer.layout.geometry.merge import merged, polygons_in
+from chequer.layout.models.line import Medium
+from chequer.layout.models.radiators import quality
+from chequer.layout.plan import Antenna
+
+AIR = 0.4
+"""Free-space wavelengths between the board and each wall."""
+_TRAPPED = 7.0  # periods of echoes between a network and radiators that reflect off their band
+_BEHIND = 0.45  # wavelengths of ground plane behind radiators that are solved alone
+
+
+def array_structure(board: Board, antennas: Sequence[Antenna]) -> Structure:
+    """The whole board, with a port in place of each connector. The board grows to hold them."""
+    fed = [port for port in board.ports if port.outward[1] < 0]
+    ports = [LinePort(port.name, port.centre, -1, port.width) for port in fed]
+    antennas = placed(board, antennas)
+    left, _, right, top = board.outline.bounds
+    below = [piece for piece in board.copper if piece.side == "bottom"]
+    slab = left, _lower_edge(medium_of(board), ports), right, top
+    edge = max(piece.shape.bounds[3] for piece in below if not piece.radiates)
+    whole = structure_of(board.name, medium_of(board), near_the_lines(board), ports)
+    return _in_air(whole, slab, edge, below, antennas, _TRAPPED)
+
+
+def placed(board: Board, antennas: Sequence[Antenna]) -> list[Antenna]:
+    """The antennas of a plan, in the coordinates of its board."""
+    places = {port.name: port.centre for port in board.ports}
+    return [replace(antenna, origin=places[antenna.port]) for antenna in antennas]
+
+
+def radiators_structure(medium: Medium, antennas: Sequence[Antenna]) -> Structure:
+    """The radiators in their places, with a port on each feed line, on the rim of their board."""
+    drawing = draw_antennas(antennas)
+    ports = [LinePort(a.port, a.origin, -1, a.radiator.line_width) for a in antennas]
+    left, right, edge, top = surroundings(medium, antennas)
+    bottom = min(antennas[0].origin[1] - _BEHIND * c / medium.frequency, _lower_edge(medium, ports))
+    above = Drawing(tuple(piece for piece in drawing.copper if piece.side == "top"))
+    whole = structure_of("radiators", medium, above, ports)
+    return _in_air(whole, (left, bottom, right, top), edge, drawing.copper, antennas)
+
+
+def line_end(medium: Medium, port: LinePort) -> float:
+    """The y at which a port's line ends in its 50 Ω."""
+    return port.centre[1] - 2 * PROBE_DISTANCE * medium.substrate.height
+
+
+def _lower_edge(medium: Medium, ports: Sequence[LinePort]) -> float:
+    return min(line_end(medium, port) for port in ports) - 4 * medium.substrate.height
+
+
+def _in_air(
+    whole: Structure,
+    slab: Bounds,
+    edge: float,
+    copper: Sequence[Copper],
+    antennas: Sequence[Antenna],
+    trapped: float = 0.0,
+) -> Structure:
+    """`whole` on a finite slab, whose ground plane ends at y = `edge`."""
+    medium, (left, bottom, right, top) = whole.medium, slab
+    air = AIR * c / medium.frequency
+    end = min(line_end(medium, port) for port in whole.ports)
+    arms = [piece.shape for piece in copper if piece.radiates]
+    patches = [(a.origin, a.radiator) for a in antennas if isinstance(a.radiator, Patch)]
+    cavities = tuple(
+        (x - p.width / 2, y + p.lead, x + p.width / 2, y + p.lead + p.length)
+        for (x, y), p in patches
+    )
+    ground = merged([box(left, bottom, right, edge), *arms])
+    ringing = trapped + 3 + 0.8 * quality(medium, antennas[0].radiator)
+    return replace(
+        whole,
+        copper=MultiPolygon(polygons_in(shapely.clip_by_rect(whole.copper, left, end, right, top))),
+        domain=(left - air, bottom - air, right + air, top + air),
+        ceiling=medium.substrate.height + air,
+        body=Body(slab, ground, -air, cavities, ringing),
+    )

@@ -1,0 +1,1 @@
+"""Models for solvers that the user runs: EMerge, HFSS and CST."""

@@ -1,0 +1,1 @@
+"""Changing a board's dimensions until a field solver finds it right."""

@@ -1,0 +1,1 @@
+"""The `Board`, and operations on its shapes."""

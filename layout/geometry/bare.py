@@ -1,0 +1,47 @@
+"""The feed network alone, to be placed in another layout."""
+
+from dataclasses import replace
+
+import shapely
+from shapely import Point
+
+from chequer.layout.geometry.board import Board
+
+_BEYOND = 2e-6
+
+
+def bare(board: Board) -> Board:
+    """The board without connectors, radiators, screws, ground plane and lettering.
+
+    The lines still end at the ports' reference planes, so the board's S-parameters hold for it.
+    """
+    outside = _beyond_the_ports(board)
+    resistors = tuple(part for part in board.parts if part.kind == "resistor")
+    lands = shapely.union_all([pad.shape for part in resistors for pad in part.pads])
+    ground = [
+        piece
+        for piece in board.copper
+        if (piece.net, piece.side) == ("ground", "top") and piece.shape.intersects(lands)
+    ]
+    signal = [c for c in board.copper if c.net == "signal" and c.name not in outside]
+    grounded = shapely.union_all([piece.shape for piece in ground])
+    return replace(
+        board,
+        copper=(*signal, *ground),
+        joints=tuple(joint for joint in board.joints if not joint & outside),
+        holes=tuple(hole for hole in board.holes if grounded.contains(Point(hole.centre))),
+        parts=resistors,
+        labels=(),
+    )
+
+
+def _beyond_the_ports(board: Board) -> set[str]:
+    """The signal pieces on the far side of a reference plane: those of the radiators."""
+    inner = {port.copper for port in board.ports}
+    probes = shapely.multipoints(
+        [[c + _BEYOND * d for c, d in zip(p.centre, p.outward, strict=True)] for p in board.ports]
+    )
+    found = {c.name for c in board.copper if c.net == "signal" and c.shape.intersects(probes)}
+    while more := {name for j in board.joints if j & found for name in j} - found - inner:
+        found |= more
+    return found - inner

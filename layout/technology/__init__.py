@@ -1,0 +1,1 @@
+"""What a board is made of: laminates, the fab's rules, and bought parts."""

@@ -1,0 +1,1 @@
+"""Boards away from their nominal values, and centring a design against that."""

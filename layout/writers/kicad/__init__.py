@@ -1,0 +1,1 @@
+"""KiCad's board, project, footprint and symbol."""

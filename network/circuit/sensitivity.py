@@ -1,0 +1,101 @@
+"""The waves inside a circuit, for many cases at once, and from them its exact derivatives.
+
+A case is one frequency of one board. Its `entries` are the S-parameters of all blocks, each
+flattened, one block after another.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from chequer.arrays import Complex, Indices
+from chequer.network.circuit.cascade import Block
+
+
+@dataclass(frozen=True, eq=False)
+class Waves:
+    """`s` of the whole circuit, and what falls on each block's ports for each port driven."""
+
+    s: Complex
+    incident: list[Complex]
+
+    def change(self, block: int, ds: Complex, outs: slice, ins: slice) -> Complex:
+        """First-order change of `s[outs, ins]` when a block changes by `ds`, by reciprocity."""
+        return self.incident[block][:, outs].T @ ds @ self.incident[block][:, ins]
+
+
+def solve_waves(blocks: Sequence[Block], ports: Sequence[str]) -> Waves:
+    """Solve a circuit of reciprocal blocks, at their first frequency, with every reflection."""
+    wiring = Wiring([block.nodes for block in blocks], ports)
+    s, incident = wiring.solve(flattened([block.s[:1] for block in blocks]))
+    bounds = np.cumsum([len(block.nodes) for block in blocks])[:-1]
+    return Waves(s[0], np.split(incident[0], bounds))
+
+
+def flattened(parameters: Sequence[Complex]) -> Complex:
+    """The entries, shaped (case, entry), of blocks' S-parameters shaped (case, out, in)."""
+    return np.concatenate([s.reshape(len(s), -1) for s in parameters], axis=1)
+
+
+class Wiring:
+    """How blocks with these `nodes` are joined: all that is the same in every case.
+
+    The waves a that fall on the blocks obey (I − P S) a = drive, where P swaps the two ends of
+    each node. All cases go into one block-diagonal sparse system.
+    """
+
+    def __init__(self, nodes: Sequence[Sequence[str]], ports: Sequence[str]) -> None:
+        ends = defaultdict(list)
+        for index, node in enumerate(node for block in nodes for node in block):
+            ends[node].append(index)
+        counts = np.array([len(block) for block in nodes])
+        self.size = int(counts.sum())
+        self.block: Indices = np.repeat(np.arange(len(counts)), counts**2)
+        """The block that each entry belongs to."""
+        within = np.concatenate([np.arange(count**2) for count in counts])
+        first = (np.cumsum(counts) - counts)[self.block]
+        self._out, self._in = first + np.divmod(within, counts[self.block])
+        self._outer = np.array([ends[port][0] for port in ports])
+
+        partner = np.full(self.size, -1)
+        for pair in (pair for pair in ends.values() if len(pair) == 2):
+            partner[pair] = pair[::-1]
+        self._inner = np.flatnonzero(partner[self._out] >= 0)
+        self._rows = np.concatenate([np.arange(self.size), partner[self._out[self._inner]]])
+        self._columns = np.concatenate([np.arange(self.size), self._in[self._inner]])
+        self._leaving = [np.flatnonzero(self._out == port) for port in self._outer]
+        self._patterns: dict[int, tuple[Indices, Indices, Indices]] = {}
+
+    def solve(self, entries: Complex) -> tuple[Complex, Complex]:
+        """S of the circuit (case, out, in), and the incident waves (case, block port, driven)."""
+        cases, ports = len(entries), len(self._outer)
+        order, rows, starts = self._pattern(cases)
+        values = np.hstack([np.ones((cases, self.size)), -entries[:, self._inner]])
+        system = sparse.csc_array((values[:, order].ravel(), rows, starts))
+        drive = np.zeros((ports, cases, self.size), complex)
+        drive[range(ports), :, self._outer] = 1
+        factors = splu(system, relax=1, panel_size=1)
+        incident = factors.solve(drive.reshape(ports, -1).T).reshape(cases, self.size, ports)
+        s = [entries[:, None, own] @ incident[:, self._in[own]] for own in self._leaving]
+        return np.concatenate(s, axis=1), incident
+
+    def pullback(self, incident: Complex, slope: Complex) -> Complex:
+        """A cost's slope in each entry from its slope in the circuit's S, by reciprocity.
+
+        A slope is ∂/∂re + j ∂/∂im.
+        """
+        sent = incident @ slope.conj()
+        return np.einsum("cep,cep->ce", sent[:, self._out], incident[:, self._in]).conj()
+
+    def _pattern(self, cases: int) -> tuple[Indices, Indices, Indices]:
+        """The order of one case's values, and the compressed columns of all cases."""
+        if cases not in self._patterns:
+            order = np.lexsort((self._rows, self._columns))
+            rows = (self._rows[order] + self.size * np.arange(cases)[:, None]).ravel()
+            starts = np.cumsum([0, *np.tile(np.bincount(self._columns), cases)])
+            self._patterns[cases] = order, rows.astype(np.intc), starts.astype(np.intc)
+        return self._patterns[cases]

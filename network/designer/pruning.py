@@ -1,0 +1,95 @@
+"""As few couplers as possible: turn some into through tiles, and solve again for the rest."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from chequer.arrays import Real
+from chequer.network.designer.mesh import COUPLER, CROSSOVER, THROUGH, Meshes
+from chequer.network.designer.solver import solve
+from chequer.network.designer.starts import scrambled
+from chequer.network.designer.target import Target
+from chequer.progress import Progress
+
+TASK = "Removing couplers"
+
+PATIENCE = 4
+"""The number of rounds in a row that may remove nothing."""
+
+
+def pruned(
+    goal: Target, meshes: Meshes, rng: np.random.Generator, steps: int, progress: Progress
+) -> Meshes:
+    """The design with the fewest couplers that `steps` solver steps find, starting from `meshes`.
+
+    Small problems keep a few designs alive and try many removals at once. Large ones remove a
+    handful of couplers at a time, and fewer when that fails.
+    """
+    kept = meshes[np.argsort(burden(meshes), kind="stable")[: 1 + goal.batch // 4]]
+    refused = np.zeros(kept.kind.shape[1:])
+    handful = max(1.0, (kept.couplers()[0].sum() - goal.target.size) / 8)
+    spent = idle = 0
+    while spent < steps and idle < PATIENCE * (1 + 8 // goal.batch) and burden(kept)[0] > 0:
+        progress(TASK, spent, steps)
+        parents = kept[np.arange(goal.batch) % len(kept)]
+        trials = _with_fewer(goal, parents, round(handful), refused, rng)
+        outcome = solve(goal, trials, steps=80, damping=0.03)
+        spent += outcome.steps + 1
+        refused += (trials.kind != parents.kind)[~outcome.met].sum(axis=0) / round(handful)
+        handful = max(1.0, handful * (1.25 if outcome.met.mean() > 0.5 else 0.6))
+        pool = outcome.meshes[outcome.met] + kept
+        idle = 0 if burden(pool).min() < burden(kept)[0] else idle + (handful < 1.5)
+        kept = pool[np.argsort(burden(pool), kind="stable")[: 1 + goal.batch // 4]]
+    progress(TASK, steps, steps)
+    return without_empty_rows(goal, kept[[0]])
+
+
+def burden(meshes: Meshes) -> Real:
+    """The count of couplers. A crossover counts a little less, and a termination a little."""
+    carrying, live = meshes.carrying()
+    couplers = meshes.couplers()
+    crossovers = carrying.any(axis=3) & (meshes.kind == CROSSOVER)
+    return (couplers * (1 + 0.01 * ~live.all(axis=3)) + 0.9 * crossovers).sum(axis=(1, 2))
+
+
+def _with_fewer(
+    goal: Target, parents: Meshes, count: int, refused: Real, rng: np.random.Generator
+) -> Meshes:
+    """Each parent with `count` tiles marked to go: mostly weak ones, not refused before."""
+    size = len(parents)
+    built = parents.carrying()[0].any(axis=3) & (parents.kind != THROUGH)
+    cross = goal.limits.crossovers & (parents.kind == COUPLER) & (parents.angle > np.pi / 4)
+    cross &= rng.random(cross.shape) < 0.5
+    distance = np.where(cross, np.pi / 2 - parents.angle, parents.angle)
+    score = np.where(built, distance + 0.3 * refused + rng.normal(0, 0.15, built.shape), np.inf)
+    chosen = np.zeros((size, built[0].size), bool)
+    np.put_along_axis(chosen, np.argsort(score.reshape(size, -1))[:, :count], True, axis=1)
+    chosen = chosen.reshape(built.shape) & built
+    kind = np.where(chosen, np.where(cross, CROSSOVER, THROUGH), parents.kind).astype(np.int8)
+    trials = replace(parents, kind=kind)
+    # A layout may have solutions that no path leads to from its parent's.
+    afresh = np.arange(size) >= max(4, size * 2 // 3)
+    return trials[~afresh] + scrambled(trials[afresh], rng)
+
+
+def without_empty_rows(goal: Target, mesh: Meshes) -> Meshes:
+    """Drop each row that has only through tiles, if the next row can take on its phases."""
+    for row in range(mesh.rows)[::-1]:
+        working = mesh.carrying()[0][0, row].any(axis=1) & (mesh.kind[0, row] != THROUGH)
+        if working.any() or mesh.rows == 1:
+            continue
+        by_lane, phase = np.zeros((1, mesh.lanes)), mesh.phase.copy()
+        mesh.pairs(by_lane, row)[...] = phase[:, row]
+        if row + 1 < mesh.rows:
+            phase[:, row + 1] += mesh.pairs(by_lane, row + 1)
+        shorter = replace(
+            mesh,
+            offsets=mesh.offsets[:row] + mesh.offsets[row + 1 :],
+            kind=np.delete(mesh.kind, row, axis=1),
+            angle=np.delete(mesh.angle, row, axis=1),
+            phase=np.delete(phase, row, axis=1),
+        )
+        outcome = solve(goal, shorter)
+        if outcome.met[0]:
+            mesh = outcome.meshes
+    return mesh
