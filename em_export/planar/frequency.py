@@ -1,0 +1,55 @@
+"""A problem's S-parameters at one frequency."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from chequer.em_export.planar import leads
+from chequer.em_export.planar.green import kernels_for, slab_at
+from chequer.em_export.planar.model import Model
+from chequer.em_export.planar.system import System, driven, system_of
+from chequer.errors import SolverError
+from chequer.units import format_frequency
+
+Record = dict[str, np.ndarray]
+
+_GAIN = 1.02  # of a wave's amplitude: more than the leads' radiation can explain
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """The model's system, and one for each of its different standards."""
+
+    model: Model
+    system: System
+    standards: dict[int, System]
+
+
+def prepare(model: Model) -> Prepared:
+    first = dict.fromkeys(map(model.standards.index, model.standards))
+    standards = {index: system_of(model.standards[index].structure) for index in first}
+    return Prepared(model, system_of(model.structure), standards)
+
+
+def solve_at(prepared: Prepared, frequency: float) -> Record:
+    """`s`, and at the design frequency the `currents` for a wave of 1 W into each port."""
+    model, medium = prepared.model, prepared.model.structure.medium
+    systems = [prepared.system, *prepared.standards.values()]
+    kernels = kernels_for(slab_at(medium, frequency), max(s.grid.furthest for s in systems))
+    transfers = {}
+    for index, system in prepared.standards.items():
+        admittance, currents = driven(system, kernels)
+        crossing = model.standards[index].crossing @ currents
+        transfers[index] = leads.to_the_planes(admittance, crossing)
+    admittance, currents = driven(prepared.system, kernels)
+    each = [transfers[model.standards.index(standard)] for standard in model.standards]
+    s, drive = leads.scattering(admittance, model.groups, each)
+    if not (np.isfinite(s).all() and np.linalg.norm(s, 2) < _GAIN):
+        raise SolverError(
+            f"At {format_frequency(frequency)} the solution gives out more power than it takes in: "
+            "the ports' leads couple to the copper or to each other. Draw the ports' lines further "
+            "out and further apart, or use openEMS."
+        )
+    if frequency != medium.frequency:
+        return {"s": s}
+    return {"s": s, "currents": (currents @ drive).astype(np.complex64)}

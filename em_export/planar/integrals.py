@@ -1,0 +1,157 @@
+"""The loops over pairs of cells, which numba compiles once and keeps."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+from chequer.arrays import Complex, Indices, Real
+
+Loop = TypeVar("Loop", bound=Callable[..., Any])
+
+
+def _compiled(loop: Loop) -> Loop:
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+    try:
+        return cast(Loop, numba.njit(cache=True, **options)(loop))
+    except RuntimeError:  # there is no folder that it may write to
+        return cast(Loop, numba.njit(**options)(loop))
+
+
+@_compiled
+def singular_moments(
+    corners: Real, centroids: Real, outer: Indices, inner: Indices, rule: Real, out: Real
+) -> None:
+    """The integrals of 1/R times (1, x, y) on an outer cell and (1, x, y) on an inner one.
+
+    `corners`, x and y are measured from each cell's centroid. The inner integral is Wilton's
+    closed form, and the outer takes the points and weights of `rule` along both axes.
+    """
+    for pair in range(len(outer)):
+        own, other = corners[outer[pair]], corners[inner[pair]]
+        apart_x = centroids[outer[pair], 0] - centroids[inner[pair], 0]
+        apart_y = centroids[outer[pair], 1] - centroids[inner[pair], 1]
+        ux, uy = own[1, 0] - own[0, 0], own[1, 1] - own[0, 1]
+        vx, vy = own[3, 0] - own[0, 0], own[3, 1] - own[0, 1]
+        twist_x, twist_y = own[2, 0] - own[1, 0] - vx, own[2, 1] - own[1, 1] - vy
+        for side in range(4):
+            start_x, start_y = other[side, 0], other[side, 1]
+            tx, ty = other[(side + 1) % 4, 0] - start_x, other[(side + 1) % 4, 1] - start_y
+            length = math.sqrt(tx * tx + ty * ty)
+            if length == 0:
+                continue
+            tx, ty = tx / length, ty / length
+            for i in range(rule.shape[1]):
+                for j in range(rule.shape[1]):
+                    u, v = rule[0, i], rule[0, j]
+                    x = own[0, 0] + u * ux + v * vx + u * v * twist_x
+                    y = own[0, 1] + u * uy + v * vy + u * v * twist_y
+                    weight = (ux + v * twist_x) * (vy + u * twist_y)
+                    weight -= (uy + v * twist_y) * (vx + u * twist_x)
+                    weight *= rule[1, i] * rule[1, j]
+                    px, py = x + apart_x, y + apart_y
+                    height = (start_x - px) * ty - (start_y - py) * tx
+                    first = (start_x - px) * tx + (start_y - py) * ty
+                    last = first + length
+                    to_first = math.sqrt(first * first + height * height)
+                    to_last = math.sqrt(last * last + height * height)
+                    both = to_first + to_last
+                    line = math.log((both + length) / (abs(both - length) + 1e-16 * length))
+                    flat = weight * height * line
+                    slope = weight * (height * height * line + last * to_last - first * to_first)
+                    by_x, by_y = px * flat + ty * slope / 2, py * flat - tx * slope / 2
+                    for row in range(3):
+                        factor = 1.0 if row == 0 else x if row == 1 else y
+                        out[pair, row, 0] += factor * flat
+                        out[pair, row, 1] += factor * by_x
+                        out[pair, row, 2] += factor * by_y
+
+
+@_compiled
+def add_reactions(
+    pairs: tuple[Indices, Indices, Indices, Real],
+    points: tuple[Indices, Real, Real, Real],
+    basis: tuple[Indices, Real, Real],
+    kernels: tuple[Real, float, Complex, float],
+    matrix: tuple[Indices, Indices, Complex, Complex],
+    scratch: tuple[Indices, Complex, Complex],
+) -> None:
+    """Add each pair's reaction to the compressed rows of `matrix`, and half a cell's on itself.
+
+    `pairs` is the compressed rows of the cells' neighbours, and where each pair has its singular
+    moments, or −1. `points` is the quadrature's starts, offsets and areas, and the centroids.
+    `basis` is the unknowns, shapes and charge densities. `kernels` is a table of A and P without
+    their singular terms, its entries per metre, those terms, and the weight of slope on slope.
+    The last of `matrix` receives each pair's integral of P.
+    """
+    rows, neighbours, slots, singular = pairs
+    starts, offsets, areas, centroids = points
+    unknown, shapes, charges = basis
+    table, scale, strengths, slopes = kernels
+    row_starts, columns, data, scalars = matrix
+    places, moments, tested = scratch
+    for own in range(len(rows) - 1):
+        for side in range(4):
+            if unknown[own, side] >= 0:
+                row = unknown[own, side]
+                for place in range(row_starts[row], row_starts[row + 1]):
+                    places[columns[place], side] = place
+        for pair in range(rows[own], rows[own + 1]):
+            other, slot = neighbours[pair], slots[pair]
+            apart_x = centroids[own, 0] - centroids[other, 0]
+            apart_y = centroids[own, 1] - centroids[other, 1]
+            scalar = 0j
+            for i in range(3):
+                for j in range(3):
+                    moments[i, j] = strengths[0] * singular[slot, i, j] if slot >= 0 else 0j
+            if slot >= 0:
+                scalar = strengths[1] * singular[slot, 0, 0]
+            for p in range(starts[own], starts[own + 1]):
+                x, y = offsets[p, 0], offsets[p, 1]
+                a_re = a_im = x_re = x_im = y_re = y_im = p_re = p_im = 0.0
+                for q in range(starts[other], starts[other + 1]):
+                    dx, dy = x + apart_x - offsets[q, 0], y + apart_y - offsets[q, 1]
+                    distance = math.sqrt(dx * dx + dy * dy)
+                    entry = numba.uint64(distance * scale)
+                    share, area = distance * scale - entry, areas[q]
+                    pole = 1 / distance if slot < 0 else 0.0
+                    real = table[entry, 0] + share * table[entry, 4] + pole * strengths[0].real
+                    real, imag = area * real, area * (table[entry, 1] + share * table[entry, 5])
+                    a_re, a_im = a_re + real, a_im + imag
+                    x_re, x_im = x_re + real * offsets[q, 0], x_im + imag * offsets[q, 0]
+                    y_re, y_im = y_re + real * offsets[q, 1], y_im + imag * offsets[q, 1]
+                    real = table[entry, 2] + share * table[entry, 6] + pole * strengths[1].real
+                    imag = table[entry, 3] + share * table[entry, 7] + pole * strengths[1].imag
+                    p_re, p_im = p_re + area * real, p_im + area * imag
+                scalar += complex(areas[p] * p_re, areas[p] * p_im)
+                for i in range(3):
+                    factor = areas[p] * (1.0 if i == 0 else x if i == 1 else y)
+                    moments[i, 0] += complex(factor * a_re, factor * a_im)
+                    moments[i, 1] += complex(factor * x_re, factor * x_im)
+                    moments[i, 2] += complex(factor * y_re, factor * y_im)
+            for i in range(1, 3):
+                for j in range(1, 3):
+                    moments[i, j] = complex(slopes * moments[i, j].real, moments[i, j].imag)
+            half = 0.5 if other == own else 1.0
+            scalars[pair] = half * scalar
+            for side in range(4):
+                if unknown[own, side] < 0:
+                    continue
+                for axis in range(2):
+                    for j in range(3):
+                        real = imag = 0.0
+                        for i in range(3):
+                            real += shapes[own, side, axis, i] * moments[i, j].real
+                            imag += shapes[own, side, axis, i] * moments[i, j].imag
+                        tested[axis, j] = complex(real, imag)
+                for across in range(4):
+                    if unknown[other, across] < 0:
+                        continue
+                    both = charges[own, side] * charges[other, across]
+                    real, imag = both * scalar.real, both * scalar.imag
+                    for axis in range(2):
+                        for j in range(3):
+                            real += shapes[other, across, axis, j] * tested[axis, j].real
+                            imag += shapes[other, across, axis, j] * tested[axis, j].imag
+                    data[places[unknown[other, across], side]] += complex(half * real, half * imag)

@@ -1,0 +1,182 @@
+"""A problem in cells and unknowns, with the standards that calibrate its ports."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from scipy import sparse
+from shapely import LineString, Polygon
+
+from chequer.arrays import Indices, Real
+from chequer.em_export.planar import leads
+from chequer.em_export.planar.basis import Basis, basis_on
+from chequer.em_export.planar.mesh import Mesh, mesh_copper
+from chequer.em_export.planar.problem import Problem, Resistor, Via
+from chequer.em_export.planar.sizes import Sizes, rounded
+from chequer.layout.board import Shape
+from chequer.layout.merge import merged
+from chequer.layout.models.line import Medium
+
+
+@dataclass(frozen=True, eq=False)
+class Post:
+    """A current from the ground up into `cells`, by their `shares`, in a tube of this `radius`."""
+
+    cells: Indices
+    shares: Real
+    centre: Real
+    radius: float
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """Cells, posts and chips. The unknowns are the basis's, and then one for each post.
+
+    The first `sources` posts are driven through 50 Ω, and the rest are vias. `through` gives the
+    mean current through each of the `resistors`.
+    """
+
+    medium: Medium
+    sizes: Sizes
+    mesh: Mesh
+    basis: Basis
+    posts: tuple[Post, ...]
+    sources: int
+    resistors: tuple[Resistor, ...] = ()
+    through: sparse.csr_array | None = None
+
+    @property
+    def unknowns(self) -> int:
+        return self.basis.count + len(self.posts)
+
+
+@dataclass(frozen=True, eq=False)
+class Standard:
+    """A group's leads joined to their mirror image, and the current through each one's plane."""
+
+    structure: Structure
+    crossing: sparse.csr_array
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Groups of ports that are alike share one standard. The first `drawn` cells are not leads."""
+
+    structure: Structure
+    groups: tuple[leads.Group, ...]
+    standards: tuple[Standard, ...]
+    drawn: int
+
+
+@lru_cache(maxsize=3)
+def model_of(problem: Problem, sizes: Sizes) -> Model:
+    medium, ports = problem.medium, problem.ports
+    groups = leads.groups_of(problem)
+    stations = {index: group.stations(sizes) for group in groups for index in group.ports}
+    stubs = [stations[index][1] for index in range(len(ports))]
+    openings = [p.centre + stub * leads.direction(p) for p, stub in zip(ports, stubs, strict=True)]
+    mesh, ends = mesh_copper(_finished(problem, stubs), medium, sizes, np.array(openings))
+    drawn, posts, sections = len(mesh.cells), [], []
+    for index, (port, end) in enumerate(zip(ports, ends, strict=True)):
+        width = np.array(port.width + medium.etch)
+        strip = rounded(sizes.strip_for(width), sizes.strip)
+        sections.append(np.array([rounded(width, sizes.line), strip]))
+        steps = np.outer(stations[index][2:] - stubs[index], leads.direction(port))
+        mesh, row = leads.extruded(mesh, end, steps, sections[-1])
+        posts.append(_source(mesh, row))
+
+    standards, known = [], {}
+    for group in groups:
+        offsets = [
+            leads.offsets_of(mesh.nodes[ends[i]], ports[group.ports[0]]) for i in group.ports
+        ]
+        key = (group.length, *np.concatenate(offsets).round(8))
+        if key not in known:
+            lines = offsets, [sections[index] for index in group.ports], group.stations(sizes)
+            known[key] = _standard(medium, sizes, *lines)
+        standards.append(known[key])
+
+    basis, tree = basis_on(mesh), shapely.STRtree(shapely.polygons(mesh.corners))
+    posts += [_via(tree, via) for via in problem.vias]
+    chips = [
+        _through(mesh, basis, tree, chip, basis.count + len(posts)) for chip in problem.resistors
+    ]
+    through = sparse.vstack(chips, format="csr") if chips else None
+    structure = Structure(
+        medium, sizes, mesh, basis, tuple(posts), len(ports), problem.resistors, through
+    )
+    return Model(structure, tuple(groups), tuple(standards), drawn)
+
+
+def _finished(problem: Problem, stubs: Sequence[float]) -> Shape:
+    """The etched copper, with the chips across their gaps and the first cell of each lead."""
+    etch, shapes = problem.medium.etch, []
+    copper = problem.copper.buffer(etch / 2, join_style="mitre") if etch else problem.copper
+    for port, stub in zip(problem.ports, stubs, strict=True):
+        shapes.append(
+            leads.lead_shape(port, -0.04 * port.width - abs(etch), stub, port.width + etch)
+        )
+    shapes += [_chip(chip, abs(etch) + 0.02 * chip.width, chip.width) for chip in problem.resistors]
+    return merged([*shapely.get_parts(copper), *shapes])
+
+
+def _chip(chip: Resistor, overlap: float, width: float) -> Polygon:
+    along = np.subtract(chip.end, chip.start)
+    along *= overlap / np.hypot(*along)
+    return LineString([chip.start - along, chip.end + along]).buffer(width / 2, cap_style="flat")
+
+
+def _source(mesh: Mesh, row: Indices) -> Post:
+    """A ribbon under the last row of a lead, with a thin strip's own profile of current."""
+    bounds = np.concatenate([[0], np.cumsum(mesh.areas[row])])
+    shares = np.diff(np.arcsin(2 * bounds / bounds[-1] - 1)) / np.pi
+    width = np.linalg.norm(mesh.corners[row[0], 0] - mesh.corners[row[-1], 3])
+    return Post(row, shares, shares @ mesh.centroids[row], float(width) / 4)
+
+
+def _via(cells: shapely.STRtree, via: Via) -> Post:
+    hole = shapely.Point(via.centre).buffer(via.diameter / 2, 4)
+    under = np.sort(cells.query(hole, "intersects"))
+    areas = shapely.area(shapely.intersection(cells.geometries[under], hole))
+    return Post(under, areas / areas.sum(), np.array(via.centre), via.diameter / 2)
+
+
+def _through(
+    mesh: Mesh, basis: Basis, cells: shapely.STRtree, chip: Resistor, unknowns: int
+) -> sparse.csr_array:
+    """The chip's voltage falls evenly along its gap, so its current is the mean over the gap."""
+    along = np.subtract(chip.end, chip.start)
+    gap = _chip(chip, 0.0, chip.width + 2 * _overhang(mesh, cells, chip))
+    under = np.sort(cells.query(gap, "intersects"))
+    pieces = shapely.intersection(cells.geometries[under], gap)
+    under, pieces = under[shapely.area(pieces) > 0], pieces[shapely.area(pieces) > 0]
+    middles = shapely.get_coordinates(shapely.centroid(pieces)) - mesh.centroids[under]
+    moments = shapely.area(pieces)[:, None] * np.column_stack([np.ones(len(under)), middles])
+    values = np.einsum("csdm,d,cm->cs", basis.shapes[under], along / (along @ along), moments)
+    unknown = basis.unknown[under]
+    used = unknown >= 0
+    return sparse.csr_array((values[used], (0 * unknown[used], unknown[used])), shape=(1, unknowns))
+
+
+def _overhang(mesh: Mesh, cells: shapely.STRtree, chip: Resistor) -> float:
+    """How far the cells across the middle of a chip reach beyond its sides, and a little more."""
+    along = np.subtract(chip.end, chip.start)
+    middle, across = chip.start + along / 2, np.array([-along[1], along[0]]) / np.hypot(*along)
+    line = LineString(middle + np.outer([-0.5, 0.5], chip.width * across))
+    reach = abs((mesh.corners[cells.query(line, "intersects")] - middle) @ across).max()
+    return 1.5 * min(max(float(reach) - chip.width / 2, 0.0), chip.width / 4)
+
+
+def _standard(
+    medium: Medium, sizes: Sizes, offsets: Sequence[Real], sections: Sequence[Real], stations: Real
+) -> Standard:
+    mesh, rows = leads.mirrored_leads(offsets, sections, stations)
+    basis, posts = basis_on(mesh), tuple(_source(mesh, row) for row in rows)
+    structure = Structure(medium, sizes, mesh, basis, posts, len(posts))
+    # A cell's last side faces −x.
+    cells = np.flatnonzero(abs(mesh.corners[:, 0, 0]) < 1e-6 * stations[1])
+    line = np.repeat(np.arange(len(offsets)), [len(across) - 1 for across in offsets])
+    entries = basis.signs[cells, 3], (line, basis.unknown[cells, 3])
+    return Standard(structure, sparse.csr_array(entries, shape=(len(offsets), structure.unknowns)))

@@ -1,0 +1,67 @@
+"""What the planar solver is asked: top copper over an endless, grounded laminate.
+
+Lengths are in metres, seen from the top copper.
+"""
+
+from dataclasses import dataclass
+
+from chequer.layout.board import Point, Shape
+from chequer.layout.models.line import Medium
+
+
+@dataclass(frozen=True)
+class Port:
+    """A reference plane on the end of a line. S-parameters refer to it, at 50 Ω.
+
+    ::
+
+        ────────┬╌╌╌╌╌╌╌╌┐
+         copper ● centre ╎ → outward     The solver adds the lead, and takes it off again.
+        ────────┴╌╌╌╌╌╌╌╌┘
+    """
+
+    name: str
+    centre: Point
+    outward: Point
+    width: float
+
+
+@dataclass(frozen=True)
+class Resistor:
+    """A chip of this `width` that bridges the gap from `start`, on one land, to `end`.
+
+    It is `resistance` in series with `inductance`, and `capacitance` across both. A resistor to
+    ground ends on a land that has a `Via`.
+    """
+
+    name: str
+    start: Point
+    end: Point
+    width: float
+    resistance: float
+    inductance: float = 0.0
+    capacitance: float = 0.0
+
+    def impedance(self, omega: float) -> complex:
+        film = self.resistance + 1j * omega * self.inductance
+        return film / (1 + 1j * omega * self.capacitance * film)
+
+
+@dataclass(frozen=True)
+class Via:
+    """A plated hole from the copper to the ground."""
+
+    centre: Point
+    diameter: float
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`copper` is as drawn: the solver applies the medium's etch, thickness and mask itself."""
+
+    name: str
+    medium: Medium
+    copper: Shape
+    ports: tuple[Port, ...]
+    resistors: tuple[Resistor, ...] = ()
+    vias: tuple[Via, ...] = ()
