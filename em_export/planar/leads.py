@@ -23,10 +23,9 @@ from chequer.em_export.planar.sizes import Sizes
 from chequer.errors import InputError
 from chequer.layout.models.line import Z0
 
-_LEAD = 8.0  # substrate heights
 _SHORTEST = 3.0  # substrate heights, to which a lead shrinks to keep clear of other copper
 _CLEAR = 2.0  # substrate heights from a lead to other copper, if there is room
-_COUPLED = 12.0  # substrate heights between leads
+_COUPLED = 2.0  # lengths of a lead, from one to the next
 _FIT = 0.02  # of a port's width: how far its line's end may be from where the port says
 
 
@@ -52,14 +51,14 @@ def lead_shape(port: Port, start: float, end: float, width: float) -> Polygon:
     return LineString(ends).buffer(width / 2, cap_style="flat")
 
 
-def groups_of(problem: Problem) -> list[Group]:
+def groups_of(problem: Problem, sizes: Sizes) -> list[Group]:
     """Raises `InputError` for a port that is not on a line's end, or has no room for its lead."""
     ports, height = problem.ports, problem.medium.substrate.height
     centres, outward = np.array([p.centre for p in ports]), np.array([direction(p) for p in ports])
     widths, apart = np.array([p.width for p in ports]), centres[:, None] - centres
     beside = (outward @ outward.T > 1 - 1e-8) & (abs(np.sum(apart * outward, axis=2)) < 1e-6)
     gaps = np.linalg.norm(apart, axis=2) - (widths[:, None] + widths) / 2
-    count, labels = connected_components(beside & (gaps < _COUPLED * height))
+    count, labels = connected_components(beside & (gaps < _COUPLED * sizes.lead))
     for first, second in np.argwhere(np.triu(beside & (gaps < _FIT * widths), 1)):
         raise InputError(
             f"Ports {ports[first].name!r} and {ports[second].name!r} overlap. "
@@ -67,7 +66,7 @@ def groups_of(problem: Problem) -> list[Group]:
         )
     for port in ports:
         _check_end(problem, port)
-    wanted = [max(_LEAD * height, 1.5 * widths[labels == label].max()) for label in labels]
+    wanted = [max(sizes.lead, 1.5 * widths[labels == label].max()) for label in labels]
     shortest = [lead_shape(p, 0, _SHORTEST * height, p.width) for p in ports]
     groups: list[Group] = []
     for label in range(count):

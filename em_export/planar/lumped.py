@@ -13,13 +13,14 @@ from chequer.em_export.planar.sources import Sources
 from chequer.layout.models.line import Z0
 
 
-def sheet_impedance(structure: Structure, frequency: float) -> Complex:
-    """Ohms per square of each cell."""
+def sheet_impedance(structure: Structure, frequency: float) -> tuple[Complex, Complex]:
+    """Of each cell: to the current along it, in Ω, and to the current that charges it, in Ω·m²."""
     kinds, kind = np.unique(structure.mesh.sections @ [1, 1j], return_inverse=True)
     sheets = [sheet_for(structure.medium, structure.sizes, k.real, k.imag) for k in kinds]
     widths, inductance, crowding = np.array([(s.width, s.inductance, s.crowding) for s in sheets]).T
     resistance = line_resistance(structure.medium, widths, frequency) / crowding
-    return (resistance + 2j * np.pi * frequency * inductance)[kind]
+    elastance, jw = np.array([sheet.elastance for sheet in sheets]), 2j * np.pi * frequency
+    return (resistance + jw * inductance)[kind], (elastance / jw)[kind]
 
 
 def post_resistance(structure: Structure, frequency: float) -> Complex:
@@ -32,11 +33,12 @@ def post_resistance(structure: Structure, frequency: float) -> Complex:
 
 def impedances(structure: Structure, sources: Sources, frequency: float) -> sparse.csr_array:
     """Of the sheet, the posts and the chips, in ohms."""
-    points = sources.points
-    cells = sheet_impedance(structure, frequency) * structure.mesh.areas
-    sheet = sparse.diags_array(cells[points.cell] * points.weights)
+    points, areas = sources.points, structure.mesh.areas
+    along, charging = sheet_impedance(structure, frequency)
+    sheet = sparse.diags_array((along * areas)[points.cell] * points.weights)
     posts = np.append(np.zeros(structure.basis.count), post_resistance(structure, frequency))
     total = sparse.diags_array(posts) + sum(j.T @ (sheet @ j) for j in (sources.x, sources.y))
+    total += sources.leaving.T @ (sparse.diags_array(charging / areas) @ sources.leaving)
     if structure.through is not None:
         chips = [chip.impedance(2 * np.pi * frequency) for chip in structure.resistors]
         total += structure.through.T @ sparse.diags_array(chips) @ structure.through

@@ -53,11 +53,12 @@ class Mesh:
 
 
 def mesh_copper(
-    copper: Shape, medium: Medium, sizes: Sizes, openings: Real
+    copper: Shape, medium: Medium, sizes: Sizes, openings: Real, vias: Real
 ) -> tuple[Mesh, list[Indices]]:
     """The mesh, and the nodes across each of the `openings`, anticlockwise round the copper.
 
     An opening is the middle of an edge on which a line is cut off, to be continued by a lead.
+    Each row of `vias` is the centre and radius of a hole, round which the cells are smaller.
     """
     chords, cut = divided_outline(copper, sizes, openings)
     widths, gaps = _clearances(chords, sizes)
@@ -79,7 +80,10 @@ def mesh_copper(
         points.append(inner.points[edge] + shares[:, None] * inner.edges[edge])
         borders.append(np.stack([chain[:-1], chain[1:]], axis=1))
         ends.append(np.array([edge, *(count + np.array(chain)), inner.after[edge]]))
-    points.append(_rows(chords, inner, sizes, widths, sections, closed))
+    wanted = np.concatenate(
+        [_round_vias(vias, copper), _rows(chords, sizes, widths, sections, closed)]
+    )
+    points.append(_thinned(wanted, inner))
     nodes, triangles = _triangulated(np.concatenate(points), np.concatenate(borders), sizes)
     within = _paired(nodes, triangles)
     along = np.stack([index, inner.after, count + inner.after, count + index], axis=1)
@@ -133,10 +137,8 @@ def _sines(corners: Real) -> Real:
     return cross(np.roll(sides, 1, axis=1), sides)
 
 
-def _rows(
-    chords: Rings, inner: Rings, sizes: Sizes, widths: Real, sections: Real, closed: Flags
-) -> Real:
-    """Points in rows that follow the edges, as far as the middle of the copper."""
+def _rows(chords: Rings, sizes: Sizes, widths: Real, sections: Real, closed: Flags) -> Real:
+    """Points in rows that follow the edges, as far as the middle of the copper, for `_thinned`."""
     before, index = chords.before, np.arange(len(widths))
     usable = closed & closed[before]
     smooth = np.flatnonzero(usable & (abs(chords.turns) <= 1.5 * CORNER))
@@ -156,14 +158,26 @@ def _rows(
             depth = nodes[row] * widths[edge[rays]] / width
             places = chords.points[vertex[rays]] + depth[:, None] * heading[rays]
             pitch = np.full(len(rays), nodes[row] - nodes[row - 1])
-            found.append(np.column_stack([places, depth - strip, pitch]))
+            found.append(np.column_stack([places, depth - strip - 0.4 * pitch, 0.45 * pitch]))
     table = np.concatenate(found)
-    places, depth, pitch = table[:, :2], table[:, 2], table[:, 3]
-    crowded = inner.tree.query(shapely.points(places), "dwithin", depth - 0.4 * pitch)[0]
+    return table[np.argsort(np.round(np.log(table[:, 2]) * 8), kind="stable")]
+
+
+def _round_vias(vias: Real, copper: Shape) -> Real:
+    """The corners of a square within each hole, for `_thinned`."""
+    corners = 0.7 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+    places = (vias[:, None, :2] + vias[:, None, 2:] * corners).reshape(-1, 2)
+    radii = np.repeat(vias[:, 2], 4)
+    return np.column_stack([places, 0.2 * radii, 0.5 * radii])[shapely.contains_xy(copper, places)]
+
+
+def _thinned(wanted: Real, inner: Rings) -> Real:
+    """The points that have room. A row is x, y, and its room from the edge and from earlier rows."""
+    places, room = wanted[:, :2], wanted[:, 3]
+    crowded = inner.tree.query(shapely.points(places), "dwithin", wanted[:, 2])[0]
     free = np.setdiff1d(np.arange(len(places)), crowded)
-    free = free[np.argsort(np.round(np.log(depth[free]) * 8), kind="stable")]
     places, dropped = places[free], np.zeros(len(free), bool)
-    for point, others in enumerate(KDTree(places).query_ball_point(places, 0.45 * pitch[free])):
+    for point, others in enumerate(KDTree(places).query_ball_point(places, room[free])):
         dropped[point] = any(other < point and not dropped[other] for other in others)
     return places[~dropped]
 

@@ -73,11 +73,12 @@ class Model:
 @lru_cache(maxsize=3)
 def model_of(problem: Problem, sizes: Sizes) -> Model:
     medium, ports = problem.medium, problem.ports
-    groups = leads.groups_of(problem)
+    groups = leads.groups_of(problem, sizes)
     stations = {index: group.stations(sizes) for group in groups for index in group.ports}
     stubs = [stations[index][1] for index in range(len(ports))]
     openings = [p.centre + stub * leads.direction(p) for p, stub in zip(ports, stubs, strict=True)]
-    mesh, ends = mesh_copper(_finished(problem, stubs), medium, sizes, np.array(openings))
+    holes = np.array([(*via.centre, via.diameter / 2) for via in problem.vias]).reshape(-1, 3)
+    mesh, ends = mesh_copper(_finished(problem, stubs), medium, sizes, np.array(openings), holes)
     drawn, posts, sections = len(mesh.cells), [], []
     for index, (port, end) in enumerate(zip(ports, ends, strict=True)):
         width = np.array(port.width + medium.etch)
@@ -175,8 +176,12 @@ def _standard(
     mesh, rows = leads.mirrored_leads(offsets, sections, stations)
     basis, posts = basis_on(mesh), tuple(_source(mesh, row) for row in rows)
     structure = Structure(medium, sizes, mesh, basis, posts, len(posts))
-    # A cell's last side faces −x.
-    cells = np.flatnonzero(abs(mesh.corners[:, 0, 0]) < 1e-6 * stations[1])
+    # Rooftops overshoot a wave at their peaks by (βΔ)²/12, which these weights take off.
+    weights = np.array([[1], [10], [1]]) / 12
+    starts = mesh.corners[:, 0, 0] / stations[1]
+    cells = np.array([np.flatnonzero(abs(starts - row) < 1e-6) for row in (-1, 0, 1)])
     line = np.repeat(np.arange(len(offsets)), [len(across) - 1 for across in offsets])
-    entries = basis.signs[cells, 3], (line, basis.unknown[cells, 3])
+    facing = 3  # the side of a cell that faces −x
+    places = np.tile(line, 3), basis.unknown[cells, facing].ravel()
+    entries = (weights * basis.signs[cells, facing]).ravel(), places
     return Standard(structure, sparse.csr_array(entries, shape=(len(offsets), structure.unknowns)))

@@ -14,9 +14,11 @@ from chequer.em_export.planar.model import Structure
 from chequer.em_export.planar.sources import Sources
 
 _TABLE = 48  # entries per substrate height
-_CLOSE = 1.3  # cell lengths: across a smaller gap, 1/R is integrated in closed form
-_TOUCHING = 0.3
-_SLOPES = 1.0
+_CLOSE = 0.7  # cell lengths: across a smaller gap, 1/R is integrated in closed form
+_TOUCHING = 0.2
+_SLOPES = 2.0
+"""The charge along a line is a staircase, whose steps hold energy and speed the wave up by some
+(βΔ)². The slopes of the current hold as much, so counting them twice cancels that error."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,7 @@ def pairs_within(structure: Structure, reach: float) -> Pairs:
     swap = lengths[own[close]] > lengths[other[close]]
     outer, inner = np.where(swap, [other[close], own[close]], [own[close], other[close]])
     singular, touching = np.empty((len(close), 3, 3)), gaps < _TOUCHING * lengths[outer]
-    for chosen, rule in ((touching, _crowded(7)), (~touching, np.array(gauss(3)))):
+    for chosen, rule in ((touching, _crowded(5)), (~touching, np.array(gauss(3)))):
         moments = np.zeros((np.count_nonzero(chosen), 3, 3))
         singular_moments(corners, mesh.centroids, outer[chosen], inner[chosen], rule, moments)
         singular[chosen] = moments

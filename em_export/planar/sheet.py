@@ -1,16 +1,19 @@
 """Thick, rough, masked copper as a thin sheet on a coarse mesh.
 
 A line of each width is solved statically across its section, once exactly and once on the mesh's
-own cells. Its edges then move out until it has the right capacitance, and the sheet takes the
-inductance and resistance that are still missing. The line model gives only what thickness and mask
-add to a thin line, and the copper's loss: impedance, delay and dispersion are the solver's own.
+own cells. Its edges move out until neither its inductance nor its elastance is too high, and the
+sheet makes up the one that is then too low. The laminate stays as it is. The line model gives only
+what thickness and mask add to a thin line, and the copper's loss: impedance, delay and dispersion
+are the solver's own.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
-from scipy.constants import c, mu_0
+from scipy.constants import c, epsilon_0, mu_0
+from scipy.optimize import newton
 
 from chequer.arrays import Real
 from chequer.em_export.planar.sizes import Sizes
@@ -23,44 +26,49 @@ _PERFECT = 1e-30  # Ω·m: the line model divides by the resistivity
 
 @dataclass(frozen=True)
 class Sheet:
-    """For a line of `width`: how far each edge moves out, and the inductance per square.
+    """For a line of `width`: how far each edge moves out, and what the sheet adds.
 
-    A resistance per square gives the line `crowding` times as many ohms per metre.
+    `inductance` is per square, and `elastance` is volts per coulomb per square metre; one of the
+    two is 0. A resistance per square gives the line `crowding` times as many ohms per metre.
     """
 
     width: float
     growth: float
     inductance: float
+    elastance: float
     crowding: float
 
 
 @lru_cache(maxsize=4096)
 def sheet_for(medium: Medium, sizes: Sizes, width: float, strip: float) -> Sheet:
     """The sheet of a line whose finished width is `width`, with edge strips of `strip`."""
-    height, permittivity = medium.substrate.height, medium.substrate.permittivity
+    height = medium.substrate.height
     width = min(width, _WIDEST * height)
     more_inductance, more_capacitance = _real_over_thin(medium, width)
-    capacitance = _exact_capacitance(width / height, permittivity) * more_capacitance
-    inductance = mu_0 / _exact_capacitance(width / height, 1.0) * more_inductance
+    # A line's inductance is μ₀ε₀ over its capacitance in air.
+    fillings = 1.0, medium.substrate.permittivity
+    air, slab = (_exact_capacitance(width / height, filling) for filling in fillings)
+    targets = air / more_inductance, slab * more_capacitance
+    nodes = sizes.across(width, strip) / height
+    outwards = np.concatenate([[-1], np.zeros(len(nodes) - 2), [1]])
 
-    def grown(growth: float) -> Real:
-        nodes = sizes.across(width, strip)
-        nodes[[0, -1]] += -growth, growth
-        return nodes / height
+    def excess(growth: float, lift: float, which: int) -> float:
+        charges = cell_charges(nodes + growth * outwards, fillings[which], lift)
+        return float(1 - targets[which] / charges.sum())
 
-    def excess(growth: float) -> float:
-        return float(cell_charges(grown(growth), permittivity).sum() - capacitance)
+    step = strip / height / 8
+    growths = [_root(partial(excess, lift=0, which=which), step) for which in (0, 1)]
+    growth, which = max(growths), int(np.argmin(growths))
+    lifts = [0.0, 0.0]
+    lifts[which] = max(_root(partial(excess, growth, which=which), step / 100), 0)
+    currents = cell_charges(grown := nodes + growth * outwards, 1.0, lifts[0])
+    crowding = float(np.sum(currents**2 / np.diff(grown)) / currents.sum() ** 2 / height)
+    inductance, elastance = mu_0 * lifts[0] * height, lifts[1] * height / epsilon_0
+    return Sheet(width, growth * height, inductance, elastance, crowding)
 
-    last, growth = 0.0, strip / 4
-    before = excess(last)
-    for _ in range(8):  # the secant method, on a function that is nearly straight
-        now = excess(growth)
-        if abs(now) < 1e-6 * capacitance:
-            break
-        last, growth, before = growth, growth - now * (growth - last) / (now - before), now
-    currents = cell_charges(nodes := grown(growth), 1.0)
-    crowding = float(np.sum(currents**2 / np.diff(nodes)) / currents.sum() ** 2 / height)
-    return Sheet(width, growth, (inductance - mu_0 / currents.sum()) / crowding, crowding)
+
+def _root(function: Callable[[float], float], step: float) -> float:
+    return float(newton(function, 0.0, x1=step, tol=1e-3 * step, disp=False))
 
 
 def line_resistance(medium: Medium, widths: Real, frequency: float) -> Real:
@@ -72,8 +80,11 @@ def line_resistance(medium: Medium, widths: Real, frequency: float) -> Real:
     return np.maximum(2 * real.impedance * (real.gamma - ideal.gamma).real, 0)[:, 0]
 
 
-def cell_charges(nodes: Real, permittivity: float) -> Real:
-    """Charge per metre over ε₀ on each cell across a strip at 1 V. `nodes` are in heights."""
+def cell_charges(nodes: Real, permittivity: float, lift: float = 0.0) -> Real:
+    """Charge per metre over ε₀ on each cell across a strip at 1 V. Lengths are in heights.
+
+    The strip has the further elastance of a film of air whose thickness is `lift`.
+    """
     depth, strength = _images(permittivity)
     x = np.subtract.outer(nodes, nodes)[..., None]
     # The second integral of ln(x² + depth²).
@@ -81,7 +92,7 @@ def cell_charges(nodes: Real, permittivity: float) -> Real:
     twice += 2 * depth * x * np.arctan2(x, depth)
     widths = np.diff(nodes)
     elastance = np.diff(np.diff(twice @ strength, axis=0), axis=1) / np.outer(widths, widths)
-    return np.linalg.solve(elastance, np.ones(len(widths)))
+    return np.linalg.solve(elastance + np.diag(lift / widths), np.ones(len(widths)))
 
 
 def _exact_capacitance(width: float, permittivity: float) -> float:

@@ -13,6 +13,7 @@ _LONGEST_IN_WIDTHS = 4.0
 _STRIPS_PER_WIDTH = 12
 _TURN = math.radians(23)
 _GRADING = 7.0
+_LEAD, _THIN = 8.0, 48.0  # substrate heights
 _HEADROOM = 1.25  # a mesh serves up to this multiple of the frequency that it was made for
 
 
@@ -22,6 +23,7 @@ class Sizes:
 
     A thin `strip` of cells follows every edge, where current and charge crowd. Further in, each
     row of cells lies up to `grading` times as deep as the last. A cell turns by at most `turn`.
+    `lead` is the length of the ports' leads.
     """
 
     line: float
@@ -29,6 +31,7 @@ class Sizes:
     strip: float
     grading: float
     turn: float
+    lead: float
 
     def strip_for(self, width: Real) -> Real:
         """The edge strip of lines of these widths."""
@@ -54,7 +57,12 @@ def sizes_for(medium: Medium, density: float, highest: float) -> Sizes:
     wavelength = guided_wavelength(medium) * min(_HEADROOM * medium.frequency / highest, 1)
     cell = min(wavelength / _CELLS_PER_WAVELENGTH, _LONGEST_IN_WIDTHS * line)
     strip = min(line / _STRIPS_PER_WIDTH, cell / 3)
-    return Sizes(line, cell / density, strip / density, _GRADING ** (1 / density), _TURN / density)
+    # A lead's source radiates as the square of the height in wavelengths. Where that matters, the
+    # lead is half a wave long, for which the radiation drops out of its calibration best.
+    height = medium.substrate.height
+    lead = wavelength / 2 if wavelength < _THIN * height else _LEAD * height
+    grading = _GRADING ** (1 / density)
+    return Sizes(line, cell / density, strip / density, grading, _TURN / density, lead)
 
 
 def rounded(lengths: Real, unit: float) -> Real:
