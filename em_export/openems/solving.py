@@ -10,7 +10,7 @@ import numpy as np
 
 from chequer.arrays import Complex
 from chequer.em_export.model.structure import Structure, line_structure
-from chequer.em_export.openems import cache
+from chequer.em_export import cache
 from chequer.em_export.openems.deembed import DECAYED, Mode, line_mode, residue, scattering, waves
 from chequer.em_export.openems.mesh import DEFAULT_DENSITY, YeeMesh, mesh_for
 from chequer.em_export.openems.run import (

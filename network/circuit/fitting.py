@@ -45,11 +45,11 @@ def fitted(
     """
     ys, xs = slice(phi.shape[1], None), slice(phi.shape[1])
 
-    def measure(settings: Real) -> tuple[Waves, _Mismatch]:
+    def measure(settings: Real) -> tuple[Waves, Mismatch]:
         waves = solve_waves(circuit.blocks(settings), circuit.ports)
-        return waves, _mismatch(waves.s[ys, xs] + offset, phi, mixed)
+        return waves, mismatch_of(waves.s[ys, xs] + offset, phi, mixed)
 
-    def slopes(settings: Real, waves: Waves, mismatch: _Mismatch) -> Real:
+    def slopes(settings: Real, waves: Waves, mismatch: Mismatch) -> Real:
         here, there = circuit.nudged(settings, 0.0), circuit.nudged(settings, _NUDGE)
         changes = [
             waves.change(index, (moved - still) / _NUDGE, ys, xs)
@@ -80,7 +80,7 @@ def fitted(
 
 
 @dataclass(frozen=True, eq=False)
-class _Mismatch:
+class Mismatch:
     """Relative errors, real then imaginary, with the port weights that minimise them."""
 
     errors: Real
@@ -94,7 +94,7 @@ class _Mismatch:
         return np.vstack([flat.real, flat.imag])
 
 
-def _mismatch(response: Complex, phi: Complex, mixed: bool | None) -> _Mismatch:
+def mismatch_of(response: Complex, phi: Complex, mixed: bool | None) -> Mismatch:
     count, elements = phi.shape
     weights, projections = np.zeros((count, count), complex), []
     scales = importance(phi)
@@ -109,7 +109,7 @@ def _mismatch(response: Complex, phi: Complex, mixed: bool | None) -> _Mismatch:
         weights[row, ports] = inverse @ (phi[row] * scale)
         projections.append((np.eye(elements) - basis @ inverse) * scale)
     errors = ((weights @ response - phi) * scales).ravel()
-    return _Mismatch(np.concatenate([errors.real, errors.imag]), weights, np.array(projections))
+    return Mismatch(np.concatenate([errors.real, errors.imag]), weights, np.array(projections))
 
 
 def _bounded_step(jacobian: Real, errors: Real, low: Real, high: Real, damping: float) -> Real:

@@ -11,8 +11,9 @@ from pathlib import Path
 import numpy as np
 from platformdirs import user_cache_path
 
-from chequer.em_export.openems.run import Record
 from chequer.files.formats import OPENEMS_CACHE
+
+Record = dict[str, np.ndarray]
 
 
 def cache_folder(setting: str | Path | None = None) -> Path:

@@ -1,0 +1,158 @@
+"""Tuning on the whole copper, by output space mapping (Bandler; Laue 8.5 does it tile by tile).
+
+What the circuit model misses of a board changes little when the board changes a little. So that
+difference is held fixed while the circuit is refitted, and the new copper is solved again.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from chequer.arrays import Complex, Real
+from chequer.network.circuit.accuracy import Accuracy, accuracy, port_weights
+from chequer.network.circuit.fitting import mismatch_of
+
+MOST_ROUNDS = 7
+_MATCHING_ROUNDS = 2  # later steps only hold the match, which lets the response settle
+_SPILL = 10 ** (-30 / 20)  # reflections and leaks under this are left alone
+# Weights in the fit, against 1 for the relative error of an entry of Φ:
+_SPILL_WEIGHT, _EDGE_WEIGHT, _STEP_WEIGHT = 0.35, 0.15, 0.02
+
+
+class Tunable(Protocol):
+    """Dimensions, and a circuit model of them. A change of `scale` alters S by about 1."""
+
+    start: Real
+    low: Real
+    high: Real
+    scale: Real
+
+    def on_grid(self, values: Real) -> Real: ...
+
+    def s(self, values: Real, frequencies: Real) -> Complex: ...
+
+    def slopes(self, values: Real, frequencies: Real) -> Complex: ...
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TuningGoal:
+    """Φ within `error_db` and `error_deg` at the first of the `frequencies`, well matched.
+
+    With `keep_circuit` the circuit's own response is restored at every frequency in place of Φ,
+    since to restore Φ would undo a design across a band or for yield.
+    """
+
+    phi: Complex
+    mixed: bool
+    frequencies: Real
+    error_db: float
+    error_deg: float
+    keep_circuit: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    """Dimensions, and what the field solver found for exactly those. `miss` is met up to 1."""
+
+    values: Real
+    accuracy: Accuracy
+    miss: float
+
+
+def tuning_rounds(
+    model: Tunable, solved: Callable[[Real, Real], Complex], goal: TuningGoal
+) -> Iterator[Round]:
+    """The dimensions as given, then each correction, until one is good or no longer better.
+
+    `solved` takes dimensions and frequencies to the S-parameters of the whole copper. Only the
+    first round solves more than the design frequency.
+    """
+    values, frequencies = model.start, goal.frequencies
+    circuit = model.s(values, frequencies)
+    wanted = [_wanted(s, goal) for s in circuit]
+    allowed = np.maximum(abs(circuit) * (np.arange(len(circuit)) > 0)[:, None, None], _SPILL)
+    s, misses = solved(values, frequencies), []
+    for number in range(MOST_ROUNDS):
+        miss = accuracy(s[0], wanted[0], goal.mixed).error_over(goal.error_db, goal.error_deg)
+        yield Round(values, accuracy(s[0], goal.phi, goal.mixed), miss)
+        misses.append(miss)
+        stalled = number > _MATCHING_ROUNDS and miss > 0.8 * min(misses[:-1])
+        if (number and miss <= 1) or stalled or number + 1 == MOST_ROUNDS or not len(values):
+            return
+        if number >= _MATCHING_ROUNDS:
+            allowed = np.maximum(allowed, abs(s))
+        fit = _Fit(model, goal, values, s, wanted, allowed)
+        values = model.on_grid(fit.best())
+        s = fit.predicted(values)
+        s[:1] = solved(values, frequencies[:1])
+
+
+def _wanted(s: Complex, goal: TuningGoal) -> Complex:
+    response = s[goal.phi.shape[1] :, : goal.phi.shape[1]]
+    return port_weights(response, goal.phi, goal.mixed) @ response if goal.keep_circuit else goal.phi
+
+
+class _Fit:
+    """The circuit, made to give `s` at the dimensions `here`, and the best step from there."""
+
+    def __init__(
+        self,
+        model: Tunable,
+        goal: TuningGoal,
+        here: Real,
+        s: Complex,
+        wanted: list[Complex],
+        allowed: Real,
+    ) -> None:
+        self._model, self._goal, self._here = model, goal, here
+        self._wanted, self._allowed = wanted, allowed
+        elements, circuit = goal.phi.shape[1], model.s(here, goal.frequencies)
+        self._paths = paths = np.s_[..., elements:, :elements]
+        # On a long board the two models differ most in a phase that a port's paths share.
+        self._turn = np.ones(s.shape, complex)
+        shared = (s[paths] * circuit[paths].conj()).sum(axis=-1, keepdims=True)
+        self._turn[paths] = np.exp(1j * np.angle(shared))
+        self._offset = s - self._turn * circuit
+        self._spills = np.eye(s.shape[-1], dtype=bool)
+        self._spills[elements:, elements:] = np.tri(len(goal.phi), dtype=bool)
+
+    def predicted(self, values: Real) -> Complex:
+        return self._turn * self._model.s(values, self._goal.frequencies) + self._offset
+
+    def best(self) -> Real:
+        model, here = self._model, self._here
+        low, high = ((bound - here) / model.scale for bound in (model.low, model.high))
+        found = least_squares(
+            lambda steps: self._faults(steps, slopes=False),
+            np.zeros(len(here)),
+            lambda steps: self._faults(steps, slopes=True),
+            (np.minimum(low, 0) - 1e-9, np.maximum(high, 0) + 1e-9),
+            ftol=1e-2,
+            max_nfev=12,
+        )
+        return here + found.x * model.scale
+
+    def _faults(self, steps: Real, *, slopes: bool) -> Real:
+        """What the fit lowers, or its slopes in the `steps`."""
+        model, goal = self._model, self._goal
+        values = self._here + steps * model.scale
+        s = self.predicted(values)
+        if slopes:
+            rates = self._turn * model.slopes(values, goal.frequencies)
+            rates *= model.scale[:, None, None, None]
+        rows = [_STEP_WEIGHT * (np.eye(len(steps)) if slopes else steps)]
+        for k, wanted in enumerate(self._wanted):
+            weight = _EDGE_WEIGHT if k else 1.0
+            mismatch = mismatch_of(s[k][self._paths], wanted, goal.mixed)
+            spilt = s[k][self._spills]
+            excess = np.maximum(abs(spilt) - self._allowed[k][self._spills], 0)
+            if slopes:
+                along = (rates[:, k, self._spills] * np.exp(-1j * np.angle(spilt))).real.T
+                rows += [weight * mismatch.slopes(rates[:, k][self._paths])]
+                rows += [_SPILL_WEIGHT * (excess > 0)[:, None] * along]
+            else:
+                rows += [weight * mismatch.errors, _SPILL_WEIGHT * excess]
+        return np.concatenate(rows)

@@ -1,0 +1,122 @@
+"""A plan as named dimensions and a circuit model, which is all that a tuner knows of it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from chequer.arrays import Complex, Real
+from chequer.layout.circuit import scatter
+from chequer.layout.components.branchline import Branchline
+from chequer.layout.components.load import Load
+from chequer.layout.components.track import Meander
+from chequer.layout.models.line import at_design, guided_wavelength
+from chequer.layout.plan import Piece, Plan
+from chequer.layout.sizing import SHORTEST_LEG, on_grid, ratio_db
+from chequer.layout.template import Template
+from chequer.network.circuit.sensitivity import Wiring, flattened
+
+_NUDGE = 1e-5  # of a dimension's scale
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """The `field` of a piece's component. A change of `scale` alters its S by about 1."""
+
+    piece: int
+    field: str
+    value: float
+    low: float
+    high: float
+    scale: float
+
+
+class Dimensions:
+    """Every length of a plan that can change without moving a port or crowding a neighbour."""
+
+    def __init__(self, plan: Plan, template: Template) -> None:
+        self._plan = plan
+        self._wiring = Wiring([piece.nodes for piece in plan.pieces], plan.ports)
+        self._each = [
+            Dimension(index, field, value, min(low, value), max(high, value), scale)
+            for index, piece in enumerate(plan.pieces)
+            for field, low, high, scale in _ranges(piece, template)
+            for value in [getattr(piece.component, field)]
+            if min(low, value) < max(high, value)
+        ]
+        self.names = [f"{plan.pieces[each.piece].name} {each.field}" for each in self._each]
+        self.start, self.low, self.high, self.scale = (
+            np.array([getattr(each, name) for each in self._each])
+            for name in ("value", "low", "high", "scale")
+        )
+
+    def on_grid(self, values: Real) -> Real:
+        return np.array([on_grid(value) for value in values])
+
+    def plan(self, values: Real) -> Plan:
+        """With each coupler's `ratio_db` moved by as much as its model's ratio has."""
+        pieces, medium = list(self._plan.pieces), self._plan.medium
+        components = self._components(values)
+        before, after = (
+            scatter(medium, items, at_design(medium))
+            for items in (self._components(self.start), components)
+        )
+        for index, (piece, item) in enumerate(zip(pieces, components, strict=True)):
+            if (ratio := piece.ratio_db) is not None:
+                ratio += float(ratio_db(after[index][0]) - ratio_db(before[index][0]))
+            pieces[index] = replace(piece, component=item, ratio_db=ratio)
+        return replace(self._plan, pieces=tuple(pieces))
+
+    def s(self, values: Real, frequencies: Real) -> Complex:
+        """Of the whole circuit, shaped (frequency, out, in)."""
+        parts = scatter(self._plan.medium, self._components(values), frequencies)
+        return self._wiring.solve(flattened(parts))[0]
+
+    def slopes(self, values: Real, frequencies: Real) -> Complex:
+        """The derivative of `s` in each dimension, along a first axis. It uses reciprocity."""
+        medium, components = self._plan.medium, self._components(values)
+        parts = scatter(medium, components, frequencies)
+        ends = np.cumsum([len(piece.nodes) for piece in self._plan.pieces])[:-1]
+        incident = np.split(self._wiring.solve(flattened(parts))[1], ends, axis=1)
+        nudged = [
+            replace(components[each.piece], **{each.field: value + _NUDGE * each.scale})
+            for each, value in zip(self._each, values.tolist(), strict=True)
+        ]
+        return np.array(
+            [
+                waves.swapaxes(1, 2) @ (moved - parts[each.piece]) @ waves / (_NUDGE * each.scale)
+                for each, moved in zip(self._each, scatter(medium, nudged, frequencies), strict=True)
+                for waves in [incident[each.piece]]
+            ]
+        )
+
+    def _components(self, values: Real) -> list[Any]:
+        components: list[Any] = [piece.component for piece in self._plan.pieces]
+        for each, value in zip(self._each, values.tolist(), strict=True):
+            components[each.piece] = replace(components[each.piece], **{each.field: value})
+        return components
+
+
+def _ranges(piece: Piece, template: Template) -> Iterator[tuple[str, float, float, float]]:
+    """The field, least and greatest value, and scale of each of a piece's dimensions."""
+    item, wavelength = piece.component, guided_wavelength(template.medium)
+
+    def width(field: str, less: float, more: float) -> tuple[str, float, float, float]:
+        value = getattr(item, field)
+        return field, max(value * (1 - less), 1.02 * template.fab.min_width), value + more, value
+
+    if isinstance(item, Branchline):
+        yield width("through_width", 0.15, 0.15 * item.through_width)
+        yield width("cross_width", 0.25, 0.2 * item.cross_width)
+        yield "arm_length", 0.94 * item.arm_length, 1.06 * item.arm_length, wavelength / 8
+    elif isinstance(item, Meander):
+        # A wider line reaches further out, so it needs room that the leg does not.
+        longest = (piece.longest_leg or template.meander.leg) if piece.tile else item.leg
+        wider = 0.1 * item.width * (longest - item.leg > 0.4 * item.width)
+        yield width("width", 0.12, wider)
+        yield "leg", SHORTEST_LEG, longest - wider / 2, wavelength / (4 * np.pi * item.humps)
+    elif isinstance(item, Load):
+        yield width("neck_width", 0.3, min(0.5 * item.neck_width, item.line_width - item.neck_width))
+        yield "neck_length", max(0.6 * item.neck_length, 2 * template.fab.min_gap), 0, wavelength / 8
+        yield "patch_width", max(item.line_width, item.resistor.land_width), 0, 4 * item.patch_width
