@@ -3,7 +3,8 @@
     python benchmarks/calibration_accuracy.py [EXAMPLE] [--trials N]
 
 Each trial has another permittivity (±10 %) and etch (±50 µm), connectors that differ from port to
-port, and noise of −40 dB. The baseline reads the permittivity from the delay through the board.
+port, and noise of −40 dB. The baseline reads the permittivity from the delay through the board,
+less the connectors' mean delay, which it is told and `calibrate` is not.
 """
 
 import argparse
@@ -21,6 +22,7 @@ from chequer.layout.plan import Plan
 from chequer.layout.storage import read_plan
 
 SWEEP = np.linspace(2.7e9, 3.3e9, 61)
+CONNECTOR_DELAY = 15e-3 / c + (60e-15 * 50 + 80e-12 / 50) / 2
 
 
 def measurement(plan: Plan, by: Deviation, random: np.random.Generator) -> skrf.Network:
@@ -44,7 +46,8 @@ def from_delay(plan: Plan, measured: skrf.Network) -> float:
         paths = (s * nominal.conj())[:, -1, : plan.ports.index("y1")].sum(axis=1)
         return np.polyfit(SWEEP, np.unwrap(np.angle(paths)), 1)[0]
 
-    return 0.1 * slope(measured.s) / slope(feed_network(deviated(plan, Deviation(0.1)), SWEEP).s)
+    board = measured.s * np.exp(4j * np.pi * SWEEP * CONNECTOR_DELAY)[:, None, None]
+    return 0.1 * slope(board) / slope(feed_network(deviated(plan, Deviation(0.1)), SWEEP).s)
 
 
 def main() -> None:

@@ -1,14 +1,18 @@
-"""Time Chequer's network designer against Laue's algorithm on his 3 × 8 case, in one run.
+"""Time Chequer's network designer against two baselines on Laue's 3 × 8 case, in one run.
 
-    python benchmarks/network_baseline.py [--trials Q] [--seed N]
+    python benchmarks/network_baseline.py [--runs N] [--trials Q] [--seed N]
 
-The baseline is Laue's Algorithm 7.2 on SciPy's SLSQP, as in his section 7.3: p and q are separate
-unknowns, the terminated power is minimised, each stage has up to Q = 20 starts, couplers above
-20 dB are shorted, and the limits close in by 0.1 dB and 5°. Its derivatives are analytic, from the
-same two sweeps as Chequer's. It is told the right number of rows, which Chequer has to find, and
-each limit jumps to what the last solution already keeps. Both run on one thread.
+Both baselines have analytic derivatives, from the same two sweeps as Chequer's. They are told the
+right number of rows and the places of the ports, which Chequer has to find. All run on one thread.
 
-Chequer is then given the ratios, phases and loss that the baseline reached as its limits.
+Least squares is what a user who knows the limits would write: SciPy's `least_squares` from random
+starts, within ±4 dB and 0.3 dB of the passivity bound. Couplers then become through tiles, one at a
+time, for as long as the rest can make up for it. Chequer gets the same limits.
+
+SLSQP is Laue's Algorithm 7.2, as in his section 7.3, which also searches for the limits: p and q
+are separate unknowns, the terminated power is minimised, each stage has up to Q starts (he has 20;
+0 skips this baseline), couplers above 20 dB are shorted, and the limits close in by 0.1 dB and 5°,
+or to what the last solution already keeps. Chequer is then given the limits that it reached.
 """
 
 import argparse
@@ -16,7 +20,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import least_squares, minimize
 from threadpoolctl import threadpool_limits
 
 from chequer.network.figures import passivity_loss_db
@@ -38,6 +42,7 @@ DIAMOND = [
 ]
 ROW, LANE = np.array(DIAMOND).T
 T = len(DIAMOND)
+RATIO_DB, EXCESS_LOSS_DB = 4.0, 0.3
 
 
 class Response:
@@ -133,43 +138,123 @@ def ratios_db(x, shorted):
     return 20 * np.log10(p / q)
 
 
-def show(name, seconds, rows, couplers, ratio_db, phase_deg, loss_db):
+def unknowns(y):
+    """The x of `Response`, from y = (coupling angles, ψ₁, ψ₂, the ports' gains, their phases)."""
+    return np.concatenate([np.cos(y[:T]), np.sin(y[:T]), y[T : 3 * T], np.zeros(2 * M)])
+
+
+def fitted(y, shorted):
+    """The solution that `least_squares` reaches from `y`, or None."""
+    rows, model = PHI / np.linalg.norm(PHI, axis=1, keepdims=True), Response()
+    least_gain = 10 ** (-(passivity_loss_db(PHI) + EXCESS_LOSS_DB) / 20)
+    low, high = np.full(len(y), -np.inf), np.full(len(y), np.inf)
+    low[:T], high[:T] = angle_of(RATIO_DB), angle_of(-RATIO_DB)
+    low[3 * T : -M], high[3 * T : -M] = least_gain, 1
+    free, y = np.append(~shorted, np.ones(len(y) - T, bool)), y.clip(low, high)
+    y[:T][shorted] = 0
+
+    def at(values):
+        y[free] = values
+        return model.at(unknowns(y)), y[3 * T : -M, None], np.exp(1j * y[-M:, None]) * rows
+
+    def errors(values):
+        response, gains, turned = at(values)
+        return (response.s - gains * turned).ravel().view(float)
+
+    def jacobian(values):
+        response, gains, turned = at(values)
+        by_p, by_q, by_phase = np.split(response.slopes, [T, 2 * T])
+        by_angle = np.cos(y[:T, None, None]) * by_q - np.sin(y[:T, None, None]) * by_p
+        own = -np.eye(M)[:, :, None] * turned
+        slopes = np.concatenate([by_angle, by_phase, own, 1j * gains * own])[free]
+        return slopes.reshape(len(slopes), -1).view(float).T
+
+    bounds = low[free], high[free]
+    result = least_squares(errors, y[free], jacobian, bounds, ftol=1e-3, max_nfev=100)
+    return y if abs(errors(result.x)).max() < 1e-4 else None
+
+
+def fewer_couplers(seed):
+    """Solutions and which of their tiles are shorted, each with a coupler fewer than the last."""
+    rng, shorted, y = np.random.default_rng(seed), np.zeros(T, bool), None
+    while y is None:
+        angles = rng.uniform(angle_of(RATIO_DB), angle_of(-RATIO_DB), T)
+        phases = rng.uniform(-np.pi, np.pi, 2 * T)
+        y = fitted(np.concatenate([angles, phases, np.zeros(2 * M)]), shorted)
+    yield unknowns(y), shorted
+    untried = np.ones(T, bool)
+    while untried.any():
+        weakest = np.flatnonzero(untried)[y[:T][untried].argmin()]
+        untried[weakest] = False
+        without = shorted | (np.arange(T) == weakest)
+        if (found := fitted(y, without)) is not None:
+            y, shorted = found, without
+            yield unknowns(y), shorted
+
+
+def show(name, seconds, rows, couplers, ratio_db, loss_db):
     print(
-        f"{name:8} {seconds:6.1f} s  {rows} rows  {couplers} couplers  {ratio_db[0]:+.1f} to "
-        f"{ratio_db[1]:+.1f} dB  {phase_deg:.0f} to 0 deg  {loss_db:.2f} dB loss"
+        f"{name:21} {seconds:6.2f} s  {rows} rows  {couplers} couplers  {ratio_db[0]:+.1f} to "
+        f"{ratio_db[1]:+.1f} dB  {loss_db:.2f} dB loss",
+        flush=True,
     )
+
+
+def show_baseline(name, seconds, x, shorted):
+    """Its ratios and its loss."""
+    ratios = ratios_db(x, shorted)
+    loss_db = -10 * np.log10((abs(Response().at(x).s) ** 2).sum(axis=1).min())
+    show(name, seconds, ROWS, len(ratios), (ratios.min(), ratios.max()), loss_db)
+    return (ratios.min(), ratios.max()), loss_db
+
+
+def show_chequer(seed, **limits):
+    """Its CPU seconds."""
+    start = time.process_time()
+    ours = design_network(PHI, seed=seed, jobs=1, **limits).figures
+    seconds = time.process_time() - start
+    show("Chequer", seconds, ours.rows, ours.couplers, ours.ratio_db, ours.loss_db)
+    return seconds
+
+
+def against_least_squares(seeds):
+    totals = np.zeros(2)
+    for seed in seeds:
+        start = time.process_time()
+        found = [(time.process_time() - start, *each) for each in fewer_couplers(seed)]
+        baseline = time.process_time() - start
+        show_baseline("Least squares, first", *found[0])
+        show_baseline("Least squares", baseline, *found[-1][1:])
+        limits = {"ratio_db": (-RATIO_DB, RATIO_DB), "excess_loss_db": EXCESS_LOSS_DB}
+        totals += baseline, show_chequer(seed, **limits)
+    print(f"In all {totals[0]:.1f} s and {totals[1]:.1f} s: ratio {totals[0] / totals[1]:.1f}")
+
+
+def against_laue(trials, seed):
+    start = time.process_time()
+    x, shorted = laue(trials, seed)
+    baseline = time.process_time() - start
+    ratio_db, loss_db = show_baseline("SLSQP", baseline, x, shorted)
+    seconds = show_chequer(
+        seed,
+        ratio_db=ratio_db,
+        phase_deg=(np.degrees(x[2 * T : 4 * T].min()), 0),
+        excess_loss_db=min(EXCESS_LOSS_DB, loss_db - passivity_loss_db(PHI)),
+    )
+    print(f"Ratio {baseline / seconds:.0f}")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--trials", type=int, default=20)
+    parser.add_argument("--runs", type=int, default=5, help="of least squares")
+    parser.add_argument("--trials", type=int, default=10, help="for each stage of SLSQP")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    start = time.process_time()
-    with threadpool_limits(1):
-        x, shorted = laue(options.trials, options.seed)
-    baseline = time.process_time() - start
-    ratios, couplers = ratios_db(x, shorted), int((~shorted).sum())
-    ratio_db, phase_deg = (ratios.min(), ratios.max()), np.degrees(x[2 * T : 4 * T].min())
-    loss_db = -10 * np.log10((abs(Response().at(x).s) ** 2).sum(axis=1).min())
-    show("SLSQP", baseline, ROWS, couplers, ratio_db, phase_deg, loss_db)
-
-    start = time.process_time()
-    ours = design_network(
-        PHI,
-        ratio_db=ratio_db,
-        phase_deg=(phase_deg, 0),
-        excess_loss_db=min(0.3, loss_db - passivity_loss_db(PHI)),
-        seed=options.seed,
-        jobs=1,
-    ).figures
-    seconds = time.process_time() - start
-    show(
-        "Chequer", seconds, ours.rows, ours.couplers, ours.ratio_db, ours.phase_deg[0], ours.loss_db
-    )
-    verdict = "as good or better" if ours.rows <= ROWS and ours.couplers <= couplers else "WORSE"
-    print(f"{baseline / seconds:.0f} times faster; the design is {verdict}.")
+    against_least_squares(range(options.seed, options.seed + options.runs))
+    if options.trials:
+        against_laue(options.trials, options.seed)
 
 
 if __name__ == "__main__":
-    main()
+    with threadpool_limits(1):
+        main()

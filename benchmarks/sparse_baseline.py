@@ -1,14 +1,19 @@
-"""Thin a 10 × 10 array by reweighted ℓ₁ and by a genetic algorithm, and compare their CPU times.
+"""Thin a 10 × 10 array by Chequer and by two baselines, and compare their CPU times.
 
-    python benchmarks/sparse_baseline.py [--tolerance 0.1] [--seed N] [--budget 350]
+    python benchmarks/sparse_baseline.py [--tolerance 0.1] [--seed N] [--budget 0]
 
 The problem: the fewest elements, at least λ/2 apart within a square of 4.5 λ, whose pattern is
 that of the uniform half-wave array to a relative RMS error of `tolerance` over the visible disc.
 
+Elimination is what a user with SciPy would write: from the filled array, drop the element that is
+missed least, and let SLSQP move the rest, with analytic gradients. Where that fails it tries the
+other elements, and then moving one onto an axis, which saves two of its four images.
+
 The genetic algorithm has the settings of Dong's section 4.2.3: 40 individuals, 90 % crossover and
 500 generations. It searches the same space as Chequer: its genes are free positions in one
-quadrant, and every individual gets its best weights from a closed-form Gram matrix. It then runs on
-until it has as few elements as Chequer, or has used `budget` times Chequer's time.
+quadrant, and every individual gets its best weights from a closed-form Gram matrix. Its weights need
+not sum to 1, which is in its favour. It then runs on until it has as few elements as Chequer, or
+has used `budget` times Chequer's time.
 """
 
 import argparse
@@ -17,8 +22,9 @@ import time
 
 import numpy as np
 from scipy.linalg.lapack import dposv
+from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
-from scipy.special import j1
+from scipy.special import j0, j1
 from threadpoolctl import threadpool_limits
 
 from chequer.synth.sparse.problem import Problem, reference_pattern
@@ -58,6 +64,72 @@ def chequer(tolerance):
     return array, time.process_time() - began
 
 
+def count_of(genes):
+    """The elements that these positions in one quadrant stand for."""
+    return int((2 ** (genes > 0).sum(axis=1)).sum())
+
+
+def elimination(tolerance):
+    """The count and the error of each array within the tolerance, each smaller than the last."""
+    power = gram(FILLED, FILLED).mean()
+
+    def square_error(genes):
+        """With the best weights that sum to 1, as Chequer's do, and its gradient."""
+        images = (SIGNS[:, None] * genes).reshape(-1, 2)
+        others = np.vstack([images, FILLED])
+        phase = 2 * np.pi * cdist(genes, others) + 1e-12
+        kernel = 2 * j1(phase) / phase
+        overlap = kernel[:, : len(images)].reshape(len(genes), -1, len(genes)).mean(axis=1)
+        wanted = kernel[:, len(images) :].mean(axis=1)
+        sides = np.column_stack([wanted, np.ones(len(genes))])
+        free, even = np.linalg.solve(overlap + 1e-12 * np.eye(len(genes)), sides).T
+        weights = free + even * (1 - free.sum()) / even.sum()
+        excess = np.append(np.tile(weights, 4) / 4, np.full(100, -0.01))
+        pull = np.where(phase > 1e-6, 8 * np.pi**2 * (j0(phase) - kernel) / phase**2, 0) * excess
+        slope = 2 * weights[:, None] * (pull.sum(axis=1)[:, None] * genes - pull @ others)
+        return 1 - (2 * wanted - overlap @ weights) @ weights / power, slope / power
+
+    def moved(genes):
+        first, second = np.triu_indices(len(genes), 1)
+        pairs = np.eye(len(genes))[first] - np.eye(len(genes))[second]
+
+        def objective(x):
+            value, slope = square_error(x.reshape(-1, 2))
+            return value / tolerance**2, slope.ravel() / tolerance**2
+
+        def gaps(x):
+            return ((pairs @ x.reshape(-1, 2)) ** 2).sum(axis=1) - SPACING**2
+
+        def gap_slopes(x):
+            slopes = 2 * pairs[:, :, None] * (pairs @ x.reshape(-1, 2))[:, None]
+            return slopes.reshape(len(pairs), -1)
+
+        result = minimize(
+            objective,
+            genes.ravel(),
+            jac=True,
+            method="SLSQP",
+            bounds=[(SPACING / 2, HALF) if x else (0, 0) for x in genes.ravel()],
+            constraints={"type": "ineq", "fun": gaps, "jac": gap_slopes},
+            options={"maxiter": 100, "ftol": 1e-4},
+        )
+        miss = tolerance * np.sqrt(max(result.fun, 0)) if gaps(result.x).min() > -1e-4 else np.inf
+        return result.x.reshape(-1, 2), miss
+
+    def smaller(genes):
+        dropped = [np.delete(genes, k, axis=0) for k in range(len(genes))]
+        yield from sorted(dropped, key=lambda fewer: square_error(fewer)[0])
+        for place in np.argsort(genes.ravel())[np.count_nonzero(genes == 0) :]:
+            yield np.where(np.arange(genes.size).reshape(-1, 2) == place, 0, genes)
+
+    genes = FILLED[(FILLED > 0).all(axis=1)]
+    while found := next(
+        (each for each in map(moved, smaller(genes)) if each[1] <= tolerance), None
+    ):
+        genes, miss = found
+        yield count_of(genes), miss
+
+
 def evolution(tolerance, rng):
     """The count and the error of the best solution so far, generation after generation."""
     power = gram(FILLED, FILLED).mean()
@@ -73,7 +145,7 @@ def evolution(tolerance, rng):
         overlap = gram(genes, images).reshape(len(genes), -1, len(genes)).mean(axis=1)
         wanted = gram(genes, FILLED).mean(axis=1)
         miss = np.sqrt(max(1 - wanted @ dposv(overlap, wanted)[1] / power, 0))
-        count = (2 ** (genes > 0).sum(axis=1)).sum()
+        count = count_of(genes)
         return count + 30 * miss + PENALTY * max(miss / tolerance - 1, 0), count, miss
 
     def child(mother, father):
@@ -108,7 +180,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--tolerance", type=float, default=0.1)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--budget", type=float, default=350)
+    parser.add_argument("--budget", type=float, default=0)
     options = parser.parse_args()
 
     runs = [chequer(options.tolerance) for _ in range(5)]
@@ -116,6 +188,15 @@ def main():
     positions, weights = array.unfolded()
     miss = error(positions, weights / weights.sum())
     print(f"{'Chequer':30} {array.count:3} elements, error {miss:.4f}, {ours:.3f} s")
+    began = time.process_time()
+    for count, miss in elimination(options.tolerance):
+        seconds = time.process_time() - began
+        if count <= array.count:
+            print(
+                f"{'Elimination':30} {count:3} elements, error {miss:.4f}, "
+                f"{seconds:.2f} s: {seconds / ours:.1f} times as long"
+            )
+    print(f"Elimination ends at {count} elements, after {time.process_time() - began:.2f} s")
     began = time.process_time()
     generations = evolution(options.tolerance, np.random.default_rng(options.seed))
     for generation, (count, miss) in enumerate(generations):

@@ -1,11 +1,16 @@
 """Time Chequer's sidelobe synthesis against Laue's algorithm, in one run.
 
-    python benchmarks/synth_baseline.py [CASE ...] [--runs N]
+    python benchmarks/synth_baseline.py [CASE ...] [--runs N] [--laue-runs N]
 
 The baseline is Laue's section 6.3 on SciPy's SLSQP: his grid of 2MN directions, his Gaussian
-start, p rising from 2 to 512 by a tenth at a time, the power sum within the spec's limit at each
-steering sample, and analytic gradients throughout. Both sides run on one thread, are measured on
-the same fine grid, and get the spec's ripple as it is written (`strict_ripple`).
+start, the power sum within the spec's limit at each steering sample, and analytic gradients
+throughout. It runs on two schedules for p, from 2 to 512:
+
+    doubled   p doubles at each stage, which gets 300 iterations: what a user in a hurry would run
+    Laue's    p rises by a tenth at each stage, which runs until it converges
+
+Both sides run on one thread, are measured on the same fine grid, and get the spec's ripple as it
+is written (`strict_ripple`).
 
 For each baseline run Chequer tries starts, one after another, until it has that run's sidelobe
 level or better, with no more ripple than that run has between its samples. The ratio is that of
@@ -29,9 +34,14 @@ from chequer.synth.sll import refinements
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 MOST_STARTS = 50
+SCHEDULES = {  # the next p, and the most iterations of a stage
+    "doubled": (lambda p: 2 * p, 300),
+    "Laue's": (lambda p: 2 * math.ceil(1.1 * p / 2), 100_000),
+}
 
 
-def laue(array, goal, ports, seed):
+def slsqp(array, goal, ports, seed, schedule):
+    raised, iterations = SCHEDULES[schedule]
     count = 2 * ports * array.size
     grid = np.linspace(*goal.view, count, endpoint=False)
     if goal.unit == "u":
@@ -71,11 +81,11 @@ def laue(array, goal, ports, seed):
             jac=True,
             method="SLSQP",
             constraints={"type": "ineq", "fun": slack, "jac": slack_jacobian},
-            options={"maxiter": 100_000, "ftol": 1e-6},
+            options={"maxiter": iterations, "ftol": 1e-6},
         ).x
         if p == 512:
             return matrix(x)
-        p = min(512, 2 * math.ceil(1.1 * p / 2))
+        p = min(512, raised(p))
 
 
 def measured(array, goal, phi):
@@ -97,35 +107,41 @@ def ours(array, goal, ports, seed, target_db, ripple_limit_db):
     return math.inf, math.nan, math.nan, MOST_STARTS
 
 
+def race(case, schedule, runs):
+    spec = read_spec(EXAMPLES / f"{case}.toml")
+    array, _ = antenna_array(spec.array, spec.frequency)
+    goal, _ = synthesis_goal(spec.synthesis.model_copy(update={"strict_ripple": True}), array)
+    ports, totals = spec.synthesis.subarrays, np.zeros(2)
+    print(f"{case}, {schedule} schedule")
+    for seed in range(runs):
+        began = time.process_time()
+        phi = slsqp(array, goal, ports, seed, schedule)
+        baseline = time.process_time() - began
+        target_db, ripple_db = measured(array, goal, phi)
+        print(f"  SLSQP   {baseline:7.2f} s  {target_db:.3f} dB  ripple {ripple_db:.4f} dB")
+        ripple_limit_db = max(ripple_db, goal.ripple_db)
+        seconds, sll_db, ripple_db, starts = ours(
+            array, goal, ports, seed, target_db, ripple_limit_db
+        )
+        print(
+            f"  Chequer {seconds:7.2f} s  {sll_db:.3f} dB  ripple {ripple_db:.4f} dB  "
+            f"starts {starts}",
+            flush=True,
+        )
+        totals += baseline, seconds
+    print(f"  In all {totals[0]:.1f} s and {totals[1]:.2f} s: ratio {totals[0] / totals[1]:.1f}")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("cases", nargs="*", default=["sll_uniform", "sll_hard_null"])
-    parser.add_argument("--runs", type=int, default=1, help="baseline runs for each case")
+    parser.add_argument("--runs", type=int, default=3, help="of the doubled schedule, each case")
+    parser.add_argument("--laue-runs", type=int, default=1, help="of Laue's, which takes minutes")
     options = parser.parse_args()
     for case in options.cases:
-        spec = read_spec(EXAMPLES / f"{case}.toml")
-        array, _ = antenna_array(spec.array, spec.frequency)
-        goal, _ = synthesis_goal(spec.synthesis.model_copy(update={"strict_ripple": True}), array)
-        ports, totals = spec.synthesis.subarrays, np.zeros(2)
-        for seed in range(options.runs):
-            began = time.process_time()
-            phi = laue(array, goal, ports, seed)
-            baseline = time.process_time() - began
-            target_db, ripple_db = measured(array, goal, phi)
-            print(
-                f"{case} SLSQP   {baseline:7.2f} s  {target_db:.3f} dB  ripple {ripple_db:.4f} dB"
-            )
-            ripple_limit_db = max(ripple_db, goal.ripple_db)
-            seconds, sll_db, ripple_db, starts = ours(
-                array, goal, ports, seed, target_db, ripple_limit_db
-            )
-            print(
-                f"{case} Chequer {seconds:7.2f} s  {sll_db:.3f} dB  ripple {ripple_db:.4f} dB  "
-                f"starts {starts}",
-                flush=True,
-            )
-            totals += baseline, seconds
-        print(f"{case}: {totals[0] / totals[1]:.0f} times faster")
+        for schedule, runs in zip(SCHEDULES, (options.runs, options.laue_runs), strict=True):
+            if runs:
+                race(case, schedule, runs)
 
 
 if __name__ == "__main__":

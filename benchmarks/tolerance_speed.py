@@ -1,10 +1,11 @@
-"""1,000 tolerance trials of the 3 × 8 board, against a scikit-rf `Circuit` for each trial.
+"""1,000 tolerance trials of the 3 × 8 board, against three ways of joining its parts.
 
     python benchmarks/tolerance_speed.py [BASELINE_TRIALS]
 
-The baseline runs the first 20 trials by default, and its time is scaled to 1,000. It is timed
-twice: with the models of the parts evaluated for each trial, and with those given to it for free.
-Chequer's time includes fitting its polynomials and computing every figure.
+The baselines run the first 20 trials by default, and their time is scaled to 1,000; the sparse
+solve repeats them instead. They are given the S-parameters of each trial's parts, and the time
+that the parts' models take is shown apart.
+Chequer's time includes fitting its polynomials to those models, and computing every figure.
 """
 
 import sys
@@ -13,6 +14,8 @@ from pathlib import Path
 
 import numpy as np
 import skrf
+from scipy import sparse
+from scipy.sparse.linalg import splu
 from skrf.circuit import Circuit
 from threadpoolctl import threadpool_limits
 
@@ -39,14 +42,34 @@ def part_models(plan, deviations, frequencies):
     ]
 
 
-def plain_circuit(plan, parts, frequencies):
+def plain_circuit(plan, parts, frequencies, auto_reduce=False):
     band = skrf.Frequency.from_f(frequencies, unit="Hz")
     nodes = {port: [(Circuit.Port(band, port), 0)] for port in plan.ports}
     for piece, s in zip(plan.pieces, parts, strict=True):
         network = skrf.Network(frequency=band, s=s, z0=50, name=piece.name)
         for port, node in enumerate(piece.nodes):
             nodes.setdefault(node, []).append((network, port))
-    return Circuit(list(nodes.values())).s_external
+    return Circuit(list(nodes.values()), auto_reduce=auto_reduce).s_external
+
+
+def stacked_circuit(plan, trials):
+    """One reduced `Circuit`, whose frequency axis holds the trials."""
+    parts = [np.concatenate(each) for each in zip(*trials, strict=True)]
+    return plain_circuit(plan, parts, np.arange(1.0, len(trials) + 1), auto_reduce=True)[:, None]
+
+
+def sparse_solves(plan, trials):
+    """For each trial (I − S C) b = S a, where C joins the ends that share a node."""
+    ends = np.array([node for piece in plan.pieces for node in piece.nodes])
+    outer = (ends[:, None] == np.array(plan.ports)).astype(float)
+    joins = sparse.csc_array((ends[:, None] == ends) - np.eye(len(ends)))
+    owner = np.repeat(np.arange(len(plan.pieces)), [len(piece.nodes) for piece in plan.pieces])
+    places, results = np.nonzero(owner[:, None] == owner), []
+    identity = sparse.eye_array(len(ends), format="csc")
+    for parts in trials:
+        s = sparse.csc_array((np.concatenate([part.ravel() for part in parts]), places))
+        results.append([outer.T @ splu(identity - s @ joins).solve(s @ outer)])
+    return results
 
 
 def timed(work):
@@ -68,18 +91,23 @@ def main(count):
     (boards, _), seconds = timed(ours)
     drawn = np.concatenate([boards.drawn(0, k).sum(axis=0) for k in range(10)])[:count]
     parts, modelling = timed(lambda: [part_models(plan, trial, frequencies) for trial in drawn])
-    plain, joining = timed(lambda: [plain_circuit(plan, each, frequencies) for each in parts])
+    baselines = {
+        "A sparse solve for each": lambda: sparse_solves(plan, parts * (TRIALS // len(parts))),
+        "One Circuit for all": lambda: stacked_circuit(plan, parts),
+        "A Circuit for each": lambda: [plain_circuit(plan, each, frequencies) for each in parts],
+    }
+
+    def show(name, taken, trials, remark=""):
+        scaled = taken * TRIALS / trials
+        print(f"{name:26} {scaled:8.2f}  {scaled / seconds:6.1f} times as long{remark}")
 
     print(f"{len(plan.pieces)} parts, {TRIALS} trials, CPU seconds")
-    print(f"Chequer                    {seconds:8.2f}")
-    for name, taken in (
-        ("Circuit alone", joining),
-        ("Circuit and part models", joining + modelling),
-    ):
-        scaled = taken * TRIALS / len(drawn)
-        print(f"{name:26} {scaled:8.1f}  {scaled / seconds:.0f} times as long")
-    gap = abs(boards.s(drawn) - np.array(plain)).max()
-    print(f"Largest difference in S over {len(drawn)} trials: {gap:.1e}")
+    print(f"{'Chequer':26} {seconds:8.2f}")
+    for name, work in baselines.items():
+        s, taken = timed(work)
+        gap = abs(boards.s(drawn) - np.array(s[: len(drawn)])).max()
+        show(name, taken, len(s), f", S within {gap:.1e}")
+    show("The parts' models", modelling, len(drawn))
 
 
 if __name__ == "__main__":
