@@ -11,7 +11,7 @@ other elements, and then moving one onto an axis, which saves two of its four im
 
 The genetic algorithm has the settings of Dong's section 4.2.3: 40 individuals, 90 % crossover and
 500 generations. It searches the same space as Chequer: its genes are free positions in one
-quadrant, and every individual gets its best weights from a closed-form Gram matrix. Its weights need
+quadrant, and every individual gets its best weights from a closed-form Gram matrix. Those need
 not sum to 1, which is in its favour. It then runs on until it has as few elements as Chequer, or
 has used `budget` times Chequer's time.
 """
