@@ -9,16 +9,16 @@ from threadpoolctl import threadpool_limits
 
 from chequer.design import Design
 from chequer.design.build import Build
-from chequer.em_export.openems.run import find_openems
 from chequer.folder.saved import SavedDesign
 from chequer.progress import Progress, silent
 from chequer.spec.options import BuildOptions
 from chequer.stages.ideal import NetworkDesign
 from chequer.stages.optimising import optimise
 from chequer.stages.planning import assemble_and_check, design_and_lay_out
+from chequer.stages.radiators import tune_radiators
 from chequer.stages.request import read_request
 from chequer.stages.requirements import synthesise_or_given
-from chequer.stages.tuning import tune, tune_radiators
+from chequer.stages.tuning import tune
 
 __all__ = ["build"]
 
@@ -29,7 +29,7 @@ def build(
     progress: Progress = silent,
     **options: Unpack[BuildOptions],
 ) -> Design:
-    """Design, draw, check and simulate the board for `source`.
+    """Design the board for `source`, tune it on its whole copper, and check it.
 
     `source` is Φ (an M × N array, or a file that holds one), a spec (a .toml file, or its keys as
     a mapping), what `design_network` or `load` returned, or the folder of an earlier build.
@@ -40,8 +40,6 @@ def build(
     that misses a goal is returned, and says so in its `missed_goals`.
     """
     request = read_request(source, options)
-    if request.settings.board.full_wave:  # that it is missing is better heard before any work
-        find_openems(request.settings.board.solver.openems)
     with threadpool_limits(1):  # the sums of a threaded BLAS depend on the number of threads
         needs = synthesise_or_given(request, progress)
         layout = design_and_lay_out(needs, progress)

@@ -88,3 +88,17 @@ def checked_again(
         if found.get(goal["figure"]) is not None:
             check = Check(**{key.name: goal[key.name] for key in fields(Check) if not key.kw_only})
             yield replace(check, value=found[goal["figure"]], model=model)
+
+
+def mesh_warnings(solver: Mapping[str, Any], checks: Iterable[Check]) -> Iterator[str]:
+    """If a goal on the response error is met by less than the planar mesh's own error."""
+    if any(
+        check.met and (check.value or 0) + solver.get(f"mesh_{check.figure}", 0) > check.limit
+        for check in checks
+        if not check.at_least
+    ):
+        yield (
+            "The mesh's own error is about {mesh_error_db:.2f} dB and {mesh_error_deg:.1f}°, so "
+            "the etched board may miss a goal that is met here. A mesh of --refinement {finer:g} "
+            "has less than half of that."
+        ).format(**solver, finer=min(1.5 * solver["refinement"], 4))

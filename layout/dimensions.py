@@ -86,7 +86,9 @@ class Dimensions:
         return np.array(
             [
                 waves.swapaxes(1, 2) @ (moved - parts[each.piece]) @ waves / (_NUDGE * each.scale)
-                for each, moved in zip(self._each, scatter(medium, nudged, frequencies), strict=True)
+                for each, moved in zip(
+                    self._each, scatter(medium, nudged, frequencies), strict=True
+                )
                 for waves in [incident[each.piece]]
             ]
         )
@@ -117,6 +119,13 @@ def _ranges(piece: Piece, template: Template) -> Iterator[tuple[str, float, floa
         yield width("width", 0.12, wider)
         yield "leg", SHORTEST_LEG, longest - wider / 2, wavelength / (4 * np.pi * item.humps)
     elif isinstance(item, Load):
-        yield width("neck_width", 0.3, min(0.5 * item.neck_width, item.line_width - item.neck_width))
-        yield "neck_length", max(0.6 * item.neck_length, 2 * template.fab.min_gap), 0, wavelength / 8
+        yield width(
+            "neck_width", 0.3, min(0.5 * item.neck_width, item.line_width - item.neck_width)
+        )
+        yield (
+            "neck_length",
+            max(0.6 * item.neck_length, 2 * template.fab.min_gap),
+            0,
+            wavelength / 8,
+        )
         yield "patch_width", max(item.line_width, item.resistor.land_width), 0, 4 * item.patch_width

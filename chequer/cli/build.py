@@ -18,6 +18,7 @@ from chequer.cli.options import (
     OpenEms,
     Output,
     Quiet,
+    Refinement,
     Scheduler,
     Seed,
     SubarrayPorts,
@@ -79,13 +80,18 @@ def command(
     robust: Annotated[
         bool | None, Option("--robust/--no-robust", help="Design for yield under tolerances.")
     ] = None,
+    tune: Annotated[
+        bool | None,
+        Option("--tune/--no-tune", help="On the whole copper. By default, all but large boards."),
+    ] = None,
     full_wave: Annotated[
-        bool | None, Option("--full-wave/--no-full-wave", help="Tune every tile in openEMS.")
+        bool | None, Option("--full-wave/--no-full-wave", help="Tune, and radiators in openEMS.")
     ] = None,
     tiles: Annotated[
         Path | None,
         option("--tiles", "DIR", "Correct an earlier build from your own Touchstone tiles in it."),
     ] = None,
+    refinement: Refinement = None,
     density: Density = None,
     openems: OpenEms = None,
     cache: Cache = None,
@@ -99,7 +105,7 @@ def command(
     as_json: Json = False,
     quiet: Quiet = False,
 ) -> None:
-    """Design, draw, check and simulate a board, and write its fabrication files.
+    """Design a board, tune it on its whole copper, and write its fabrication files.
 
     Options override the spec. If a goal is missed the files are still written, and the exit code
     is 1.

@@ -61,7 +61,8 @@ height = "0.813 mm"
 #solder_mask = false             # true covers the RF lines too
 #max_size = ["400 mm", "400 mm"]
 #min_return_loss_db = 14
-#full_wave = false               # true tunes the tiles in openEMS
+#tune = false                    # a quick board from the circuit model alone, not verified
+#full_wave = false               # true also tunes printed radiators, in openEMS
 
 #[board.fab]                     # your fab's limits
 #min_width = "0.15 mm"

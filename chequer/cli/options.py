@@ -65,7 +65,10 @@ def option(flag: str, metavar: str, text: str) -> Any:
 Text = str | None
 Number = float | None
 Built = Annotated[Path, Argument(metavar="DIR", help="A folder that `chequer build` wrote.")]
-Density = Annotated[Number, option("--density", "N", "Mesh cells across a 50-ohm line (4).")]
+Refinement = Annotated[
+    Number, option("--refinement", "X", "Of the planar mesh: 1.5 has twice the unknowns of 1.")
+]
+Density = Annotated[Number, option("--density", "N", "openEMS cells across a 50-ohm line (4).")]
 OpenEms = Annotated[Path | None, option("--openems", "PATH", "openEMS, if not on the PATH.")]
 Cache = Annotated[Path | None, option("--cache", "DIR", "Where solver runs are kept.")]
 Scheduler = Annotated[Text, option("--scheduler", "ADDRESS", "Dask scheduler for solver runs.")]

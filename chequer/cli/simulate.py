@@ -1,7 +1,6 @@
-"""`chequer simulate`: a built board, whole, in openEMS."""
+"""`chequer simulate`: a built board, whole, in a field solver."""
 
 import sys
-from dataclasses import asdict
 from typing import Annotated
 
 from typer import Option
@@ -15,19 +14,27 @@ from chequer.cli.options import (
     Json,
     OpenEms,
     Quiet,
+    Refinement,
     Scheduler,
+    Text,
+    option,
 )
 from chequer.display.rows import (
-    accuracy_rows,
+    PLANAR,
     beam_rows,
-    radiation_rows,
+    solver_rows,
+    whole_board_columns,
 )
 
 
 def command(
     folder: Built,
+    solver: Annotated[
+        Text, option("--solver", "NAME", "planar or openems. By default planar, where it can.")
+    ] = None,
+    refinement: Refinement = None,
     all_ports: Annotated[
-        bool, Option("--all-ports", help="Drive the element ports too, for their return loss.")
+        bool, Option("--all-ports", help="In openEMS, drive the element ports too.")
     ] = False,
     only_estimate: Annotated[
         bool, Option("--estimate", help="Show the time and memory needed, and stop.")
@@ -40,41 +47,34 @@ def command(
     as_json: Json = False,
     quiet: Quiet = False,
 ) -> None:
-    """Simulate a whole board in openEMS, and compare it with the circuit model.
+    """Solve a whole board, and compare it with what the build reported.
 
+    A tuned board gets a finer mesh than it was tuned on. --density and --openems select openEMS.
     Writes DIR/full_wave: a Touchstone file, port weights, a picture of the fields and a summary.
     Finished runs are cached, so an interrupted command resumes when it is given again.
     """
-    from chequer.em_export.openems.estimate import estimate
     from chequer.folder.writing import check_writable
-    from chequer.simulation import prepare, run
+    from chequer.simulation import prepare
 
-    options = {"density": density, "openems": openems, "cache": cache, "scheduler": scheduler}
-    case = prepare(folder, all_ports, options | {"jobs": jobs})
-    cost = estimate(case.setup, case.solver)
-    if only_estimate and as_json:
-        show_json(asdict(cost))
-    elif only_estimate or not quiet:
-        print(
-            f"{cost.runs} openEMS runs of {cost.cells / 1e6:.1f} million cells "
-            f"({cost.cell * 1e3:.2f} mm) and {cost.steps} steps: about "
-            f"{max(cost.seconds / 60, 1):.0f} min and {cost.memory / 1e9:.1f} GB, unless cached.",
-            file=sys.stdout if only_estimate else sys.stderr,
-            flush=True,
-        )
+    mesh = {"refinement": refinement, "density": density, "openems": openems}
+    running = {"cache": cache, "scheduler": scheduler, "jobs": jobs}
+    ready = prepare(folder, solver, all_ports, {**mesh, **running})
+    figures, words = ready.cost()
     if only_estimate:
-        return
+        return show_json(figures) if as_json else print(words)
+    if not quiet:
+        print(words, file=sys.stderr, flush=True)
     check_writable(folder)
     with progress_bars(quiet or as_json) as progress:
-        simulation = run(case, progress)
+        simulation = ready.run(progress)
     simulation.write()
     summary = simulation.summary()
-    found = summary.get("radiation")
-    rows_of = radiation_rows if found else accuracy_rows
-    whole, cascade = (dict(rows_of(x)) for x in (found or summary["full_wave"], summary["cascade"]))
-    width = max(map(len, whole.values())) + 3
-    rows = [("", f"{'whole board':<{width}}cascade")]
-    rows += [(name, f"{value:<{width}}{cascade[name]}") for name, value in whole.items()]
-    rows += beam_rows(found) if found else []
+    columns = whole_board_columns(summary)
+    whole, built = columns.values()
+    width = max(map(len, [*whole.values(), "whole board"])) + 3
+    rows = [("", "{:<{width}}{}".format(*columns, width=width))]
+    rows += [(name, f"{value:<{width}}{built.get(name, '')}") for name, value in whole.items()]
+    rows += beam_rows(summary["radiation"]) if "radiation" in summary else ()
+    rows += solver_rows(summary["mesh"]) if summary["solver"] == PLANAR else ()
     title = f"Driven at {', '.join(summary['driven'])}, written to {folder / 'full_wave'}"
     finish(summary, title, rows, as_json=as_json, quiet=quiet, strict=False)

@@ -4,6 +4,8 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
+import skrf
+
 from chequer.arrays import Complex
 from chequer.bandwidth import Bandwidth, bandwidth_of, steering_of
 from chequer.bandwidth.goals import band_checks, band_warnings
@@ -19,7 +21,7 @@ from chequer.network.figures import Figures, figures
 from chequer.stages.planning import Layout
 from chequer.stages.tuning import Response
 from chequer.synthesis import Synthesis
-from chequer.verdict import Check, accuracy_checks, verdict
+from chequer.verdict import Check, accuracy_checks, mesh_warnings, verdict
 from chequer.version import __version__
 
 _LOSSY_DB = 3.0
@@ -39,8 +41,22 @@ class Build:
 
     @cached_property
     def accuracy(self) -> Accuracy:
-        needs, s = self.layout.needs, s_at(self.response.feed, self.board.frequency)
-        return accuracy(s, needs.phi, needs.limits.mix_ports)
+        return self._accuracy_of(self.response.feed)
+
+    @cached_property
+    def solver(self) -> dict[str, Any] | None:
+        """The planar solver's mesh and its own errors, and the response after each tuning round."""
+        needs, solved = self.layout.needs, self.response.solved
+        if solved is None:
+            return None
+        rounds = [
+            {
+                key: getattr(each.accuracy, key)
+                for key in ("error_db", "error_deg", "return_loss_db")
+            }
+            for each in self.response.rounds
+        ]
+        return solved.record(needs.phi, needs.limits.mix_ports) | {"rounds": rounds}
 
     @cached_property
     def ideal(self) -> Figures:
@@ -85,6 +101,8 @@ class Build:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         simulated, found = self.response.model != CLOSED_FORM, list(self.layout.needs.warnings)
+        found += self.response.warnings
+        found += mesh_warnings(self.solver, self.checks) if self.solver else ()
         found += range_warnings(self.layout.plan, self.board, simulated=simulated)
         if (in_lines := self.accuracy.transmit_loss_db - self.ideal.loss_db) > _LOSSY_DB:
             found.append(
@@ -113,9 +131,17 @@ class Build:
             "limits": asdict(needs.limits),
             "ideal": asdict(self.ideal),
             "board": {"model": self.response.model, **asdict(self.accuracy)},
+            "cascade": asdict(self._accuracy_of(self.response.cascade)),
+            "solver": self.solver,
+            "verified": self.response.solved is not None and self.array is None,
+            "unsolved": self.response.unsolved or None,
             "synthesis": self.synthesis and self.synthesis.figures,
             "radiation": self.array.figures if self.array else None,
             "bandwidth": self.bandwidth.summary(),
             "optimised": self.layout.optimised,
             **verdict(self.checks, self.warnings),
         }
+
+    def _accuracy_of(self, network: skrf.Network) -> Accuracy:
+        needs = self.layout.needs
+        return accuracy(s_at(network, self.board.frequency), needs.phi, needs.limits.mix_ports)

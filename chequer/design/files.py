@@ -35,7 +35,10 @@ def write_build(build: Build, folder: str | Path) -> None:
         draw_schematic(network, scratch / "network.png")
         write_plan(plan, board.name, mixed, scratch / "layout.json")
         write_tile_table(plan, network, scratch / "tiles.csv")
-        write_touchstone(response.feed, scratch, "feed", [f"Tile model: {response.model}"])
+        write_touchstone(response.feed, scratch, "feed", [f"Model: {response.model}"])
+        write_touchstone(response.cascade, scratch, "cascade", ["Model: the scikit-rf cascade"])
+        if response.solved:
+            response.solved.draw(scratch / "currents.png")
         write_fabrication(board, scratch)
         write_models(plan, board, scratch / "em")
         if build.synthesis:

@@ -50,8 +50,13 @@ class Design:
 
     @property
     def model(self) -> str:
-        """That which gave `feed`."""
+        """That which gave `feed`: "planar" if the whole copper was solved."""
         return self._build.response.model
+
+    @property
+    def cascade(self) -> skrf.Network:
+        """The same ports by the circuit model, which knows no coupling between parts."""
+        return self._build.response.cascade
 
     @property
     def library(self) -> gdstk.Library:

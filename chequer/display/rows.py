@@ -9,8 +9,14 @@ Rows = Iterator[tuple[str, str]]
 
 CLOSED_FORM = "closed-form"
 OWN_TILES = "closed-form, corrected by the user's tiles"
-WHOLE_BOARD = "whole board in openEMS"
-_MODELS = {CLOSED_FORM: "closed-form circuit", "full-wave tiles": "cascade of full-wave tiles"}
+PLANAR = "planar"
+WHOLE_BOARD = {"openems": "whole board in openEMS", PLANAR: "whole copper, solved again"}
+"""The model of `chequer simulate`, by its solver."""
+_MODELS = {
+    CLOSED_FORM: "closed-form circuit",
+    PLANAR: "whole copper, planar solver",
+    "full-wave tiles": "cascade of full-wave tiles",
+}
 _UNITS = {"db": " dB", "dbi": " dBi", "deg": "°", "ohm": " Ω", "wavelengths": " λ", "percent": " %"}
 _CAPITALS = {"sll", "snr", "sqnr", "rms", "music", "mvdr", "bpe"}
 
@@ -163,8 +169,12 @@ def build_rows(summary: Summary) -> Rows:
     parts = [f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items() if count]
     yield "Network", ", ".join(parts) if ideal["couplers"] or ideal["crossovers"] else "lines only"
     yield "Ideal loss", f"{ideal['loss_db']:.2f} dB (bound {ideal['loss_bound_db']:.2f} dB)"
-    yield "Simulated", f"at {summary['frequency'] / 1e9:g} GHz, {summary['board']['model']}"
+    yield (
+        "Simulated",
+        f"at {summary['frequency'] / 1e9:g} GHz, {model_name(summary['board']['model'])}",
+    )
     yield from accuracy_rows(summary["board"])
+    yield from solver_rows(summary["solver"]) if summary["solver"] else ()
     yield from band_rows(summary)
     mixed = "a full matrix, since the ports are mixed" if summary["limits"]["mix_ports"] else ""
     yield "Port weights", f"weights.csv, {mixed or 'one for each port'}"
@@ -177,3 +187,44 @@ def build_rows(summary: Summary) -> Rows:
         )
         yield from radiation_rows(radiation)
         yield from stage_rows(radiation["sll_db"])
+    outcome = "a goal is missed" if summary["missed_goals"] else "every goal is met"
+    if cause := not_verified(summary):
+        yield "Verdict", f"not verified: {outcome} in the model. {cause}"
+    else:
+        yield "Verdict", f"{outcome} in the simulated copper"
+
+
+def solver_rows(found: Summary) -> Rows:
+    """Of the planar solver."""
+    if rounds := found.get("rounds"):
+        untuned = "{error_db:.3f} dB and {error_deg:.2f}°".format(**rounds[0])
+        yield "Tuning", f"{len(rounds)} solves, from an error of {untuned}"
+    yield "Mesh", "{unknowns:,} unknowns, refinement {refinement:g}".format(**found)
+    yield "Mesh's own error", "{mesh_error_db:.3f} dB, {mesh_error_deg:.2f}°".format(**found)
+
+
+def whole_board_model(found: Summary) -> str:
+    """From the summary of `chequer simulate`."""
+    return WHOLE_BOARD[found.get("solver", "openems")]
+
+
+def not_verified(summary: Summary) -> str | None:
+    """Unless a field solver has seen the whole board: why not, and the command that does it."""
+    whole = summary.get("full_wave") or {}
+    if summary.get("verified") or (whole and whole.get("verified", True)):
+        return None
+    if summary["board"]["model"] == PLANAR or whole:
+        return "The feed was solved without its radiators. `chequer simulate DIR` runs both."
+    return (
+        f"The whole copper was not solved, as {summary.get('unsolved') or 'it was not tuned'}. "
+        "`chequer build DIR --tune -o DIR` tunes it, and `chequer simulate DIR` checks it as it is."
+    )
+
+
+def whole_board_columns(found: Summary) -> dict[str, dict[str, str]]:
+    """The figures of `chequer simulate`, and those that the build gave."""
+    rows = radiation_rows if "radiation" in found else accuracy_rows
+    return {
+        "whole board": dict(rows(found.get("radiation") or found["full_wave"])),
+        "as reported by the build": dict(rows(found.get("built") or found["cascade"])),
+    }

@@ -67,6 +67,12 @@ class BuiltFolder:
         return read_touchstone(self.path / f"feed.s{len(self.plan.ports)}p")
 
     @cached_property
+    def cascade(self) -> skrf.Network:
+        """Release 0.1 wrote none, as its `feed` was the cascade."""
+        path = self.path / f"cascade.s{len(self.plan.ports)}p"
+        return read_touchstone(path) if path.exists() else self.feed
+
+    @cached_property
     def radiators(self) -> Complex | None:
         """Their S-parameters over the sweep of `feed`."""
         count = len(self.plan.antennas)

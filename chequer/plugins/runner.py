@@ -90,6 +90,8 @@ def verdict(summary: dict[str, Any], folder: Path, notes: list[str]) -> tuple[st
     found, substrate = summary["board"], summary["substrate"]
     cautions = [f"Goal missed: {goal}" for goal in summary["missed_goals"]]
     cautions += [f"Warning: {warning}" for warning in (*summary["warnings"], *notes)]
+    if not summary.get("verified", True):
+        cautions.append("Not verified: the whole board was not solved. The report says how to.")
     lines = [
         f"{summary['subarrays']} × {summary['elements']} feed network at "
         f"{summary['frequency'] / 1e9:g} GHz, for {substrate['height'] * 1e3:g} mm "

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from jinja2 import UndefinedError
 
-from chequer.display.rows import WHOLE_BOARD, Summary
+from chequer.display.rows import Summary, whole_board_model
 from chequer.errors import InputError
 from chequer.files.json import write_json
 from chequer.folder.opening import ADDITIONS, BuiltFolder, open_folder
 from chequer.folder.writing import staged
 from chequer.layout.geometry.board import Board
 from chequer.report.page import page
-from chequer.verdict import checked_again
+from chequer.verdict import checked_again, verdict
 
 __all__ = ["refresh_report", "write_report"]
 
@@ -58,7 +58,7 @@ def _with_additions(built: BuiltFolder, files: Collection[str]) -> Summary:
     }
     if (whole := summary.get("full_wave")) and "goals" not in whole:  # as release 0.1 wrote it
         figures = whole.get("full_wave") or whole.get("radiation") or {}
-        whole["goals"] = [check.record() for check in checked_again(summary, figures, WHOLE_BOARD)]
+        whole["goals"] = verdict(checked_again(summary, figures, whole_board_model(whole)))["goals"]
     return summary
 
 

@@ -4,7 +4,14 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from chequer.display.rows import Summary, accuracy_rows, beam_rows, fit_rows, radiation_rows
+from chequer.display.rows import (
+    PLANAR,
+    Summary,
+    beam_rows,
+    fit_rows,
+    solver_rows,
+    whole_board_columns,
+)
 from chequer.report.figures import Table, band_table, side_by_side
 from chequer.report.pictures import Picture, pictures
 from chequer.report.verdict import with_unit
@@ -34,18 +41,17 @@ def additions(folder: Path, files: Collection[str], summary: Summary) -> Iterato
 
 
 def _whole_board(found: Summary) -> Iterator[Table]:
-    mesh = found["mesh"]
-    rows = radiation_rows if "radiation" in found else accuracy_rows
-    columns = {
-        "whole board": found.get("radiation") or found["full_wave"],
-        "as reported by the build": found["cascade"],
-    }
-    yield side_by_side(
-        f"In openEMS, driven at {', '.join(found['driven'])}",
-        {name: rows(figures) for name, figures in columns.items()},
+    mesh, planar = found["mesh"], found.get("solver") == PLANAR
+    title = f"In openEMS, driven at {', '.join(found['driven'])}"
+    note = (
         f"{mesh['cells'] / 1e6:.1f} million cells of {mesh['cell'] * 1e3:.2f} mm and up. Coupling "
-        "between tiles is included, and the return loss is that of the driven ports.",
+        "between tiles is included, and the return loss is that of the driven ports."
     )
+    if planar:
+        title, note = "In the planar solver", ""
+    yield side_by_side(title, whole_board_columns(found), note)
+    if planar:
+        yield side_by_side("Mesh", {"": solver_rows(mesh)})
     if "radiation" in found:
         yield side_by_side("Beams", {"": beam_rows(found["radiation"])})
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from chequer.display.rows import (
-    WHOLE_BOARD,
     Summary,
     accuracy_rows,
     figure_rows,
     model_name,
     radiation_rows,
+    solver_rows,
     stage_rows,
+    whole_board_model,
 )
 from chequer.layout.geometry.board import Board
 from chequer.units import format_frequency
@@ -26,7 +27,7 @@ class Table:
 
 
 def side_by_side(
-    title: str, columns: Mapping[str, Iterable[tuple[str, str]]], note: str = ""
+    title: str, columns: Mapping[str, Iterable[tuple[str, str]] | dict[str, str]], note: str = ""
 ) -> Table:
     """A row for each figure that any column has. A lone column may have "" as its head."""
     cells = [dict(rows) for rows in columns.values()]
@@ -38,15 +39,21 @@ def side_by_side(
 def figure_tables(summary: Summary) -> Iterator[Table]:
     """At the design frequency, a column for each model that was run."""
     model, measured = model_name(summary["board"]["model"]), summary.get("calibration") or {}
+    whole, solver = summary.get("full_wave") or {}, summary.get("solver")
     networks = {
         model: summary["board"],
-        WHOLE_BOARD: (summary.get("full_wave") or {}).get("full_wave"),
+        "cascade": solver and summary["cascade"],
+        whole_board_model(whole): whole.get("full_wave"),
         "measured": measured.get("measured"),
     }
     yield side_by_side(
         f"Network at {format_frequency(summary['frequency'])}",
         {name: accuracy_rows(found) for name, found in networks.items() if found},
+        "The dimensions were tuned on the copper, so the cascade's error is the model's own."
+        * bool(solver),
     )
+    if solver:
+        yield side_by_side("Planar solver", {"": solver_rows(solver)})
     if found := summary.get("radiation"):
         yield side_by_side(
             f"With the radiators ({found['kind']})",

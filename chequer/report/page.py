@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from chequer.display.rows import WHOLE_BOARD, Summary, model_name
+from chequer.display.rows import Summary, model_name, whole_board_model
 from chequer.folder.opening import BuiltFolder
 from chequer.layout.geometry.board import Board
 from chequer.layout.writers.names import one_line
@@ -34,7 +34,8 @@ def _content(
     folder = built.path
     drawing, plots, model = board_view(board), pictures(folder, files), summary["board"]["model"]
     plots.pop("board.png", None)
-    sources = {model_name(model): "", WHOLE_BOARD: "full_wave", "measured": "calibration"}
+    whole = whole_board_model(summary.get("full_wave") or {})
+    sources = {model_name(model): "", whole: "full_wave", "measured": "calibration"}
     responses = {
         name: tables.response_table(folder / place, built.phi, summary["frequency"])
         for name, place in sources.items()
@@ -49,6 +50,7 @@ def _content(
         "figures": list(figures.figure_tables(summary)),
         "sheet": drawing,
         "build": figures.build_table(summary),
+        "currents": plots.pop("currents.png", None),
         "schematic": plots.pop("network.png", None),
         "tiles": list(tables.tile_rows(built, board, drawing.grid)),
         "band": band and figures.band_table(band, model),

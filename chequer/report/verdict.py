@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from chequer.display.rows import Summary, model_name, told_apart
+from chequer.display.rows import Summary, model_name, not_verified, told_apart
 from chequer.folder.opening import ADDITIONS
 
 
@@ -20,6 +20,7 @@ class VerdictRow:
 @dataclass(frozen=True)
 class Banner:
     met: bool
+    verified: bool
     headline: str
     lines: list[VerdictRow]
     misses: list[str]
@@ -47,7 +48,10 @@ def banner(summary: Summary) -> Banner:
         headline = "A goal is missed"
     else:
         headline = "Every goal is met" + ("" if summary.get("calibration") else " in simulation")
-    return Banner(not (missed or misses), headline, lines, misses, warnings, [*_unchecked(summary)])
+    if cause := not_verified(summary):
+        headline = f"Not verified. {headline.replace('in simulation', 'in the model alone')}"
+    unchecked = [*([cause] if cause else ()), *_unchecked(summary)]
+    return Banner(not (missed or misses), not cause, headline, lines, misses, warnings, unchecked)
 
 
 def _line(goal: Mapping[str, Any], tiles: str) -> VerdictRow:
@@ -59,11 +63,10 @@ def _line(goal: Mapping[str, Any], tiles: str) -> VerdictRow:
 
 
 def _unchecked(summary: Summary) -> Iterator[str]:
-    if not summary.get("full_wave"):
+    if summary.get("verified") and not summary.get("full_wave"):
         yield (
-            "The whole board has not been run in a field solver. The dimensions were fitted to the "
-            "circuit model, so its small response error is no measure of that model. "
-            "`chequer simulate` gives an independent figure."
+            "The copper was tuned on the mesh that gives these figures, and without its "
+            "connectors. `chequer simulate` solves it on a finer one."
         )
     if not summary.get("tolerance"):
         yield "Materials and widths are nominal. `chequer tolerance` gives the yield."

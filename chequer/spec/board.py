@@ -42,8 +42,9 @@ class FabSection(Section):
 
 
 class SolverSection(Section):
-    """`[board.solver]`: how openEMS is run."""
+    """`[board.solver]`: how the field solvers run. `density` and `openems` are openEMS's own."""
 
+    refinement: float | None = Field(None, ge=0.5, le=4)
     density: float | None = Field(None, ge=2, le=32)
     openems: SpecPath | None = None
     cache: SpecPath | None = None
@@ -69,6 +70,7 @@ class BoardSection(Section):
     max_band_error_db: float | None = Field(None, gt=0)
     max_band_error_deg: float | None = Field(None, gt=0)
     robust: bool = False
+    tune: bool | None = None
     full_wave: bool = False
     tiles: SpecPath | None = None
     fab: FabSection = Field(default_factory=FabSection)

@@ -49,6 +49,7 @@ class BuildOptions(TypedDict, total=False):
     max_band_error_db: float | None
     max_band_error_deg: float | None
     robust: bool | None
+    tune: bool | None
     full_wave: bool | None
     tiles: File
     # [board.fab]
@@ -61,6 +62,7 @@ class BuildOptions(TypedDict, total=False):
     min_hole_spacing: Quantity
     width_tolerance: Quantity
     # [board.solver]
+    refinement: float | None
     density: float | None
     openems: File
     cache: File

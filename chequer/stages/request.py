@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from chequer.arrays import Complex
-from chequer.display.rows import OWN_TILES
+from chequer.display.rows import CLOSED_FORM, OWN_TILES
 from chequer.errors import InputError
 from chequer.folder.opening import BuiltFolder
 from chequer.folder.saved import SavedNetwork, saved_network
@@ -94,11 +94,10 @@ def _keeps_copper(saved: SavedNetwork, settings: Settings) -> bool:
     """Whether no option differs from the saved one, but for those that move no copper."""
     if saved.built is None or saved.built.model == OWN_TILES:
         return False
-    ignored: Any = {
-        "name": True,
-        "jobs": True,
-        "board": {"solver": {"openems", "cache", "scheduler"}},
-    }
+    if saved.built.model != CLOSED_FORM and settings.board.tune is False:
+        return False
+    solver = {"openems", "cache", "scheduler", "refinement"}
+    ignored: Any = {"name": True, "jobs": True, "board": {"tune": True, "solver": solver}}
     return settings.model_dump(exclude=ignored) == merged(saved.spec, {}).model_dump(
         exclude=ignored
     )

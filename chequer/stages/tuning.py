@@ -1,98 +1,141 @@
-"""Tuning a layout in a field solver, and the S-parameters of the best model that was run."""
+"""Tuning a layout on its whole copper, and the S-parameters of the best model that was run."""
 
-import warnings
 from dataclasses import dataclass, replace
 
+import numpy as np
 import skrf
 
-from chequer.arrays import Complex
-from chequer.display.rows import CLOSED_FORM, OWN_TILES
-from chequer.em_export.openems.run import find_openems
-from chequer.em_export.openems.solving import OpenEmsSolver
-from chequer.em_export.tuning.radiators import embedded, tuned_radiators
-from chequer.em_export.tuning.tiles import tuned
+from chequer.arrays import Complex, Real
+from chequer.display.rows import CLOSED_FORM, OWN_TILES, PLANAR
+from chequer.em_export.planar import solver as planar
+from chequer.em_export.planar.boards import board_problem
+from chequer.em_export.tuning.mapping import Round, TuningGoal, aimed_at, tuning_rounds
+from chequer.errors import InputError, SolverError
+from chequer.layout.assembly.outline import assemble
 from chequer.layout.circuit import feed_network, sweep
-from chequer.layout.models.line import at_design
-from chequer.network.circuit.accuracy import port_weights
+from chequer.layout.dimensions import Dimensions
+from chequer.layout.drc import check
+from chequer.layout.models.line import at_design, guided_wavelength
 from chequer.progress import Progress
-from chequer.spec.settings import Settings
 from chequer.stages.own_tiles import corrected_by_own_tiles
-from chequer.stages.planning import Layout, assemble_and_check, design_and_lay_out
-from chequer.synthesis import synthesised
-from chequer.synthesis.radiators import embedded_element
+from chequer.stages.planning import Layout, assemble_and_check
+from chequer.stages.solved import SolvedCopper, solve_copper
+from chequer.stages.solvers import planar_for
 
-_TRUSTED_DENSITY = 3
-_RADIATORS_DENSITY = 0.75  # of the tiles', which must resolve tenths of a degree
+MOST_UNKNOWNS = 80_000
+"""Of a board that is tuned unasked."""
+_LEAST_PER_WAVELENGTH = 60  # unknowns that any line takes: a bound that needs no mesh
+_GOOD_DB, _GOOD_DEG = 0.02, 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """`feed` has the ports x1…xN, y1…yM, and `model` names what gave it."""
+    """`feed` is from the best `model` that was run, and `cascade` from the circuit.
+
+    `rounds` are the tuning's. If the copper was not `solved`, `unsolved` says why.
+    """
 
     feed: skrf.Network
+    cascade: skrf.Network
     model: str
-
-
-def openems_for(settings: Settings) -> OpenEmsSolver:
-    section = settings.board.solver
-    program = find_openems(section.openems)
-    if section.density is not None and section.density < _TRUSTED_DENSITY:
-        warnings.warn(
-            f"At density {section.density:g} the mesh's own error is likely to exceed the board's. "
-            f"Use {_TRUSTED_DENSITY} or more for figures to rely on.",
-            stacklevel=1,
-        )
-    density, jobs = section.density or OpenEmsSolver.density, settings.jobs or -1
-    return OpenEmsSolver(program, density, jobs, section.scheduler, section.cache)
-
-
-def tune_radiators(layout: Layout, progress: Progress) -> Layout:
-    """With `full_wave`, tune each radiator in its place, and design Φ again for their patterns."""
-    needs, plan = layout.needs, layout.plan
-    request = needs.request
-    if not (request.settings.board.full_wave and needs.synthesis and needs.aperture):
-        return layout
-    assert request.spec is not None
-    assemble_and_check(layout, progress)
-    solver = openems_for(request.settings)
-    coarser = replace(solver, density=max(_RADIATORS_DENSITY * solver.density, 2))
-    if request.unchanged:
-        (best,) = embedded(plan.medium, [plan.antennas], coarser, progress)
-    else:
-        best = tuned_radiators(plan.medium, plan.antennas, coarser, needs.phi, progress)
-    frequencies = sweep(plan.medium.frequency, len(plan.ports))
-    radiation = best.radiation().at(best.structure.frequencies, frequencies)
-    element = embedded_element(radiation, needs.synthesis.positions)
-    synthesis = synthesised(request.spec, element=element, start=needs.phi, progress=progress)
-    needs = replace(
-        needs,
-        phi=synthesis.phi if request.network is None else needs.phi,
-        synthesis=synthesis,
-        aperture=replace(needs.aperture, radiators=tuple(a.radiator for a in best.antennas)),
-        radiation=radiation,
-    )
-    return design_and_lay_out(needs, progress)
+    solved: SolvedCopper | None = None
+    rounds: tuple[Round, ...] = ()
+    unsolved: str = ""
+    warnings: tuple[str, ...] = ()
 
 
 def tune(layout: Layout, progress: Progress) -> tuple[Layout, Response]:
+    """A build that was not told to tune does without, and says so, if the solver cannot help."""
+    request = layout.needs.request
+    board, saved = request.settings.board, request.unchanged
+    layout, response = _cascaded(layout, progress)
+    asked = board.full_wave if board.tune is None else board.tune
+    was_solved = saved is not None and saved.model != CLOSED_FORM
+    if not (asked or was_solved):
+        if board.tune is False or board.tiles is not None or saved is not None:
+            return layout, replace(response, unsolved="it was built without tuning")
+        if not _is_small(layout):
+            cause = f"it has over {MOST_UNKNOWNS:,} unknowns, the most that are solved unasked"
+            return layout, replace(response, unsolved=cause)
+    try:
+        kept = saved is not None and (saved.model == PLANAR or not board.tune)
+        return _solved(layout, progress, moves=not kept)
+    except (InputError, SolverError) as error:
+        if board.tune:
+            raise
+        cause, warning = "the planar solver could not solve it", f"The board is not tuned. {error}"
+        return layout, replace(response, unsolved=cause, warnings=(warning,))
+
+
+def _cascaded(layout: Layout, progress: Progress) -> tuple[Layout, Response]:
     needs, plan, model, tiles = layout.needs, layout.plan, CLOSED_FORM, None
-    settings, template, mixed = needs.request.settings, needs.template, needs.limits.mix_ports
-    if settings.board.tiles is not None:
-        folder, model = settings.board.tiles, OWN_TILES
-        plan, tiles = corrected_by_own_tiles(folder, plan, template, _target(layout), mixed)
-    if settings.board.full_wave:
-        assemble_and_check(layout, progress)
-        solver, model = openems_for(settings), "full-wave tiles"
-        plan, tiles = tuned(plan, template, _target(layout), mixed, solver, progress)
+    if (folder := needs.request.settings.board.tiles) is not None:
+        goal, model = _goal(layout), OWN_TILES
+        target = aimed_at(feed_network(plan, at_design(plan.medium)).s[0], goal)
+        plan, tiles = corrected_by_own_tiles(folder, plan, needs.template, target, goal.mixed)
     progress("Cascading the circuit", 0, None)
-    feed = feed_network(plan, sweep(plan.medium.frequency, len(plan.ports)), tiles)
-    return replace(layout, plan=plan), Response(feed, model)
+    cascade = feed_network(plan, sweep(plan.medium.frequency, len(plan.ports)), tiles)
+    return replace(layout, plan=plan), Response(cascade, cascade, model)
 
 
-def _target(layout: Layout) -> Complex:
-    """Φ, or an optimised plan's own weighted response: to restore Φ would undo the optimising."""
-    phi, plan = layout.needs.phi, layout.plan
-    if layout.optimised is None:
-        return phi
-    response = feed_network(plan, at_design(plan.medium)).s[0, phi.shape[1] :, : phi.shape[1]]
-    return port_weights(response, phi, layout.needs.limits.mix_ports) @ response
+def _is_small(layout: Layout) -> bool:
+    """By a count and not a clock, so that a build is the same on every machine."""
+    plan, request = layout.plan, layout.needs.request
+    length = sum(piece.component.length for piece in plan.pieces)
+    if _LEAST_PER_WAVELENGTH * length / guided_wavelength(plan.medium) > MOST_UNKNOWNS:
+        return False
+    problem = board_problem(assemble(plan, request.name))
+    try:
+        return planar.count_unknowns(problem, planar_for(request.settings)) <= MOST_UNKNOWNS
+    except InputError:  # outside the solver's range, which solving will tell
+        return True
+
+
+def _solved(layout: Layout, progress: Progress, *, moves: bool) -> tuple[Layout, Response]:
+    request, plan = layout.needs.request, layout.plan
+    solver, frequencies = (
+        planar_for(request.settings),
+        sweep(plan.medium.frequency, len(plan.ports)),
+    )
+    board = assemble_and_check(layout, progress)
+    planar.check(board_problem(board), frequencies, solver)
+    rounds: tuple[Round, ...] = ()
+    if moves:
+        layout, rounds = _tuned(layout, solver, progress)
+        board = assemble(layout.plan, request.name)
+    solved = solve_copper(board, frequencies, solver, progress)
+    cascade = feed_network(layout.plan, frequencies)
+    return layout, Response(solved.feed, cascade, PLANAR, solved, rounds)
+
+
+def _tuned(
+    layout: Layout, solver: planar.PlanarSolver, progress: Progress
+) -> tuple[Layout, tuple[Round, ...]]:
+    """The best round that keeps the design rules, as the first is known to."""
+    dimensions, name = Dimensions(layout.plan, layout.needs.template), layout.needs.request.name
+    rounds: list[Round] = []
+
+    def solved(values: Real, frequencies: Real) -> Complex:
+        progress("Tuning on the whole copper", len(rounds), None)
+        problem = board_problem(assemble(dimensions.plan(values), name))
+        return planar.solve(problem, frequencies, solver).s
+
+    for found in tuning_rounds(dimensions, solved, _goal(layout)):
+        rounds.append(found)
+    ranked = sorted(rounds, key=lambda found: (max(found.miss, 1), -found.accuracy.return_loss_db))
+    plans = (dimensions.plan(found.values) for found in ranked)
+    best = next(plan for plan in plans if not check(assemble(plan, name)))
+    return replace(layout, plan=best), tuple(rounds)
+
+
+def _goal(layout: Layout) -> TuningGoal:
+    needs, settings = layout.needs, layout.needs.request.settings
+    edges = [-settings.bandwidth / 2, settings.bandwidth / 2] if settings.bandwidth else []
+    return TuningGoal(
+        phi=needs.phi,
+        mixed=needs.limits.mix_ports,
+        frequencies=layout.plan.medium.frequency * (1 + np.array([0, *edges])),
+        error_db=min(_GOOD_DB, settings.board.max_error_db / 2),
+        error_deg=min(_GOOD_DEG, settings.board.max_error_deg / 2),
+        keep_circuit=layout.optimised is not None,
+    )

@@ -47,5 +47,5 @@ def check_memory(needed: Estimate) -> None:
     if needed.memory > present:
         raise InputError(
             f"The runs need about {needed.memory / 1e9:.0f} GB, and this machine has "
-            f"{present / 1e9:.0f} GB. Lower --density or --jobs, or use a cluster with --scheduler."
+            f"{present / 1e9:.0f} GB. Lower --jobs, try --density 3, or use --scheduler."
         )

@@ -68,7 +68,7 @@ def run_openems(xml: str, program: str, threads: int) -> Record:
             raise SolverError(
                 f"openEMS stopped early (exit status {process.returncode}), perhaps killed or out "
                 f"of memory. Its last words: {last!r}. Runs that finished are cached, so run the "
-                "command again to resume; lower --jobs or --density if memory is short."
+                "command again to resume; lower --jobs if memory is short."
             )
         return _read(folder, xml)
 

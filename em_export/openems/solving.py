@@ -9,8 +9,8 @@ import joblib
 import numpy as np
 
 from chequer.arrays import Complex
-from chequer.em_export.model.structure import Structure, line_structure
 from chequer.em_export import cache
+from chequer.em_export.model.structure import Structure, line_structure
 from chequer.em_export.openems.deembed import DECAYED, Mode, line_mode, residue, scattering, waves
 from chequer.em_export.openems.mesh import DEFAULT_DENSITY, YeeMesh, mesh_for
 from chequer.em_export.openems.run import (
@@ -133,7 +133,7 @@ def _decayed_records(
     raise SolverError(
         f"The fields in {setups[waiting[0][0]].structure.name!r} had not decayed after "
         f"{_LONGER[-1]:g} times the usual run: its last tenth still moved the S-parameters by "
-        f"{20 * np.log10(left[waiting[0]]):.0f} dB. Try another --density."
+        f"{20 * np.log10(left[waiting[0]]):.0f} dB. Try --density {solver.density + 1:g}."
     )
 
 

@@ -1,4 +1,4 @@
-"""One step from full-wave tiles towards Φ (Laue 8.5, by output space mapping).
+"""One step from the user's full-wave tiles towards Φ (Laue 8.5, by output space mapping).
 
 What the closed form misses in a tile changes little when the tile changes a little. So that
 difference is held fixed, and the closed form with it added is tuned in the solver's place.
@@ -27,13 +27,6 @@ Differences = Mapping[TileKey, Complex]
 """Full-wave minus closed-form S-parameters of each tile, over a sweep centred on the design."""
 
 _MOST_CHANGE = 0.15  # of any dimension in one step
-
-
-def differences(plan: Plan, simulated: Mapping[TileKey, Complex], frequencies: Real) -> Differences:
-    return {
-        key: simulated[key] - closed_form(plan.medium, pieces, frequencies)
-        for key, pieces in plan.tiles().items()
-    }
 
 
 def predicted(plan: Plan, missed: Differences, frequencies: Real) -> Tiles:

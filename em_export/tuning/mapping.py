@@ -17,7 +17,8 @@ from chequer.network.circuit.fitting import mismatch_of
 
 MOST_ROUNDS = 7
 _MATCHING_ROUNDS = 2  # later steps only hold the match, which lets the response settle
-_SPILL = 10 ** (-30 / 20)  # reflections and leaks under this are left alone
+_SPILL = 10 ** (-40 / 20), 10 ** (-30 / 20)
+"""A reflection or leak may grow to the first, and is brought down to the second."""
 # Weights in the fit, against 1 for the relative error of an entry of Φ:
 _SPILL_WEIGHT, _EDGE_WEIGHT, _STEP_WEIGHT = 0.35, 0.15, 0.02
 
@@ -72,9 +73,10 @@ def tuning_rounds(
     """
     values, frequencies = model.start, goal.frequencies
     circuit = model.s(values, frequencies)
-    wanted = [_wanted(s, goal) for s in circuit]
-    allowed = np.maximum(abs(circuit) * (np.arange(len(circuit)) > 0)[:, None, None], _SPILL)
+    wanted = [aimed_at(s, goal) for s in circuit]
     s, misses = solved(values, frequencies), []
+    allowed = np.maximum(abs(circuit), _SPILL[1])
+    allowed[0] = abs(s[0]).clip(*_SPILL)
     for number in range(MOST_ROUNDS):
         miss = accuracy(s[0], wanted[0], goal.mixed).error_over(goal.error_db, goal.error_deg)
         yield Round(values, accuracy(s[0], goal.phi, goal.mixed), miss)
@@ -90,9 +92,12 @@ def tuning_rounds(
         s[:1] = solved(values, frequencies[:1])
 
 
-def _wanted(s: Complex, goal: TuningGoal) -> Complex:
+def aimed_at(s: Complex, goal: TuningGoal) -> Complex:
+    """The response to restore on a board whose circuit has the S-matrix `s`."""
     response = s[goal.phi.shape[1] :, : goal.phi.shape[1]]
-    return port_weights(response, goal.phi, goal.mixed) @ response if goal.keep_circuit else goal.phi
+    return (
+        port_weights(response, goal.phi, goal.mixed) @ response if goal.keep_circuit else goal.phi
+    )
 
 
 class _Fit:

@@ -20,14 +20,14 @@ _POOR_LOAD_DB = 18.0
 
 
 def range_warnings(plan: Plan, board: Board, *, simulated: bool) -> Iterator[str]:
-    """With `simulated` tiles, the range of the closed form's corrections no longer matters."""
+    """Once the copper is `simulated`, the range of the closed form no longer matters."""
     medium, substrate = plan.medium, plan.medium.substrate
     yield from substrate_warnings(substrate)
     ratios = [piece.ratio_db for piece in plan.pieces if piece.ratio_db is not None]
     if plan.tiles() and not simulated and (beyond := outside_fit(medium, ratios)):
         yield (
             f"The tile model is outside the range of its full-wave corrections: {beyond}. The "
-            "etched board may differ from the report; build with --full-wave before ordering."
+            "etched board may differ from the report; build with --tune before ordering."
         )
     if not (plan.tiles() or plan.antennas):
         yield (
