@@ -26,7 +26,7 @@ from chequer.layout.variation.deviation import Deviation, deviated_component, de
 from chequer.spec.spread import spread_of
 from chequer.spec.tolerance import ToleranceSection
 from chequer.yields import trial_figures
-from chequer.yields.sample_boards import sample_boards
+from chequer.yields.sample_boards import SampleBoards
 
 TRIALS = 1000
 
@@ -85,7 +85,7 @@ def main(count):
     aim, spread = FigureOfMerit(design.phi, False, False), spread_of(plan, ToleranceSection())
 
     def ours():
-        boards = sample_boards(plan, frequencies, aim, spread)
+        boards = SampleBoards(plan, frequencies, aim, spread)
         return boards, trial_figures(boards, TRIALS, seed=0, jobs=1)
 
     (boards, _), seconds = timed(ours)

@@ -1,5 +1,3 @@
 """Keeps an import of release 0.1 working."""
 
-from chequer.design.cell import BareCell, CellPort
-
-__all__ = ["BareCell", "CellPort"]
+from chequer.design.cell import BareCell as BareCell, CellPort as CellPort

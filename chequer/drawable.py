@@ -1,5 +1,3 @@
 """Keeps an import of release 0.1 working."""
 
-from chequer.stages.requirements import tile_limits
-
-__all__ = ["tile_limits"]
+from chequer.stages.requirements import tile_limits as tile_limits

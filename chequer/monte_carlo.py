@@ -1,5 +1,3 @@
 """Keeps an import of release 0.1 working."""
 
-from chequer.yields import tolerance
-
-__all__ = ["tolerance"]
+from chequer.yields import tolerance as tolerance

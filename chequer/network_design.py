@@ -1,5 +1,3 @@
 """Keeps an import of release 0.1 working."""
 
-from chequer.stages.ideal import NetworkDesign, design_network
-
-__all__ = ["NetworkDesign", "design_network"]
+from chequer.stages.ideal import NetworkDesign as NetworkDesign, design_network as design_network

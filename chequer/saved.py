@@ -1,5 +1,3 @@
 """Keeps an import of release 0.1 working."""
 
-from chequer.folder.saved import SavedDesign, load
-
-__all__ = ["SavedDesign", "load"]
+from chequer.folder.saved import SavedDesign as SavedDesign, load as load

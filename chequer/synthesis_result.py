@@ -1,5 +1,3 @@
 """Keeps an import of release 0.1 working."""
 
-from chequer.synthesis import Synthesis
-
-__all__ = ["Synthesis"]
+from chequer.synthesis import Synthesis as Synthesis

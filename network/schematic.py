@@ -2,15 +2,13 @@
 
 from pathlib import Path
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.collections import LineCollection, PathCollection, PolyCollection
-from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path as Outline
 from matplotlib.textpath import TextToPath
 
-from chequer.errors import InputError
+from chequer.files.pictures import png_figure
 from chequer.network.response import live_inputs, receive
 from chequer.network.topology import Network, Tile
 
@@ -19,11 +17,6 @@ ROW = 1.25  # the height of a row, in lanes
 BODY, FOOT = 0.58, 1.02  # where a coupler starts and ends below the top of its row
 INCHES_PER_LANE = 0.62
 MOST_PIXELS = 12e6
-UNDATED: dict[str, dict[str, None]] = {
-    ".png": {"Software": None},
-    ".svg": {"Date": None, "Creator": None},
-    ".pdf": {"CreationDate": None, "Creator": None, "Producer": None},
-}
 
 Points = list[tuple[float, float]]
 
@@ -76,11 +69,7 @@ def _glyph(character: str) -> tuple[np.ndarray, np.ndarray, float]:
     return np.array(points) / 100, np.array(codes, np.uint8), (twice - once) / 100
 
 
-def draw_schematic(network: Network, path: str | Path) -> None:
-    """Draw `network` as PNG, SVG or PDF, as the suffix of `path` says."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in UNDATED:
-        raise InputError(f"{path}: a schematic is drawn as .png, .svg or .pdf. Change the suffix.")
+def draw_schematic(network: Network, path: Path) -> None:
     sketch = _sketch(network)
     lanes = [*network.element_lanes, *(tile.lane + k for tile in network.tiles for k in (0, 1))]
     middle, half = (min(lanes) + max(lanes)) / 2, max((max(lanes) - min(lanes)) / 2 + 0.9, 3.2)
@@ -90,10 +79,8 @@ def draw_schematic(network: Network, path: str | Path) -> None:
         middle, bottom - 0.4, "Blue: phase shifts. Through tiles add -90°, crossovers 180°.", 0.19
     )
     inches = np.array([2 * half, bottom - top]) * INCHES_PER_LANE
-    with mpl.rc_context():
-        mpl.rcdefaults()
-        mpl.rcParams["svg.hashsalt"] = "chequer"
-        figure = Figure(figsize=tuple(inches))
+    dpi = min(160 if inches.max() < 12 else 120, (MOST_PIXELS / inches.prod()) ** 0.5)
+    with png_figure(path, tuple(inches), dpi) as figure:
         axes = figure.add_axes((0, 0, 1, 1))
         axes.set(xlim=(middle - half, middle + half), ylim=(bottom, top))
         axes.set_axis_off()
@@ -108,8 +95,6 @@ def draw_schematic(network: Network, path: str | Path) -> None:
         outlines, colours = zip(*sketch.words, strict=True)
         words = PathCollection(outlines, facecolors=colours, linewidths=0, zorder=3)
         axes.add_collection(words, autolim=False)
-        dpi = min(160 if inches.max() < 12 else 120, (MOST_PIXELS / inches.prod()) ** 0.5)
-        figure.savefig(path, dpi=dpi, metadata=UNDATED[suffix])
 
 
 def _sketch(network: Network) -> _Sketch:

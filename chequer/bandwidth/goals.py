@@ -12,7 +12,7 @@ from chequer.synth.goal import Goal
 from chequer.synthesis.result import Synthesis, steered_array
 from chequer.verdict import Check
 
-BAND_ERROR_DB, BAND_ERROR_DEG = 1.2, 10.0
+BAND_ERRORS = 1.2, 10.0  # dB and degrees
 _LEAST_MATCH_DB = 9.5  # a VSWR of 2
 
 
@@ -53,7 +53,7 @@ def band_checks(
             f"SLL {where}", worst["sll_db"], limit, "dB", model, remedy=remedy("max_sll_db")
         )
     else:
-        limits = limits[0] or BAND_ERROR_DB, limits[1] or BAND_ERROR_DEG
+        limits = limits[0] or BAND_ERRORS[0], limits[1] or BAND_ERRORS[1]
     errors = ("Amplitude", "error_db", "dB"), ("Phase", "error_deg", "°")
     for (name, key, unit), most in zip(errors, limits, strict=True):
         if most:

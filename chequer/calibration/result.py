@@ -17,13 +17,11 @@ from chequer.calibration.model import BoardModel
 from chequer.calibration.plot import draw_fit
 from chequer.calibration.warnings import fit_warnings, mix_ups
 from chequer.files.formats import SUMMARY
-from chequer.files.json import write_json
 from chequer.folder.opening import BuiltFolder
-from chequer.folder.writing import staged
 from chequer.layout.writers.names import one_line
 from chequer.network.circuit.accuracy import Accuracy, accuracy
 from chequer.readers.phi import write_phi
-from chequer.report import refresh_report
+from chequer.report import addition
 from chequer.synthesis import Synthesis
 from chequer.verdict import checked_again, verdict
 
@@ -128,10 +126,7 @@ class Calibration:
     def write(self) -> None:
         """Add `calibration/` to the build's folder, all of it or nothing, and renew the report."""
         measured, names = self._measurement, self._model.plan.ports
-        with staged(
-            self._built.path, command="calibrate", adds=True, inputs=measured.files
-        ) as scratch:
-            (folder := scratch / "calibration").mkdir()
+        with addition(self._built.path, "calibration", self.summary(), measured.files) as folder:
             write_phi(self.response, folder / "response.csv")
             write_phi(self.weights, folder / "weights.csv")
             s = measured.feed.s[self._points]
@@ -142,8 +137,6 @@ class Calibration:
                 self.synthesis.write_files(folder)
             if options := self.next_build:
                 (folder / "next_build.toml").write_bytes(_board_table(options).encode())
-            write_json(self.summary(), folder / "summary.json")
-        refresh_report(self._built.path)
 
     @cached_property
     def _fit_warnings(self) -> tuple[str, ...]:

@@ -5,29 +5,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from chequer.cli import network as limits
+from chequer.cli import options as shared
 from chequer.cli.console import finish, progress_bars
-from chequer.cli.options import (
-    Cache,
-    Density,
-    ElementPorts,
-    Form,
-    Jobs,
-    Json,
-    Number,
-    OpenEms,
-    Output,
-    Quiet,
-    Scheduler,
-    Seed,
-    SubarrayPorts,
-    Text,
-    Variable,
-    option,
-)
-from chequer.display.rows import (
-    build_rows,
-)
+from chequer.cli.options import Number, Text, option
+from chequer.display.rows import build_rows
 
 
 def command(
@@ -38,7 +19,7 @@ def command(
             help="A feed matrix, a spec, or a built design to lay out again.",
         ),
     ],
-    output: Output,
+    output: shared.Output,
     frequency: Annotated[Text, option("--frequency", "F", "Such as 3GHz.")] = None,
     bandwidth: Annotated[
         Text, option("--bandwidth", "B", "Design across a band, such as 10%.")
@@ -65,14 +46,14 @@ def command(
     ] = None,
     min_width: Annotated[Text, option("--min-width", "W", "The fab's least line (0.15mm).")] = None,
     name: Annotated[Text, option("--name", "TEXT", "For the silkscreen and the notes.")] = None,
-    ratio_db: limits.RatioDb = None,
-    phase_deg: limits.PhaseDeg = None,
-    excess_loss_db: limits.ExcessLossDb = None,
-    mix_ports: limits.MixPorts = None,
-    crossovers: limits.Crossovers = None,
-    priority: limits.Priority = None,
-    max_termination_power: limits.MaxTerminationPower = None,
-    max_rows: limits.MaxRows = None,
+    ratio_db: shared.RatioDb = None,
+    phase_deg: shared.PhaseDeg = None,
+    excess_loss_db: shared.ExcessLossDb = None,
+    mix_ports: shared.MixPorts = None,
+    crossovers: shared.Crossovers = None,
+    priority: shared.Priority = None,
+    max_termination_power: shared.MaxTerminationPower = None,
+    max_rows: shared.MaxRows = None,
     band_weights: Annotated[
         Text, option("--band-weights", "HOW", "Port weights across the band: fixed or recomputed.")
     ] = None,
@@ -86,18 +67,18 @@ def command(
         Path | None,
         option("--tiles", "DIR", "Correct an earlier build from your own Touchstone tiles in it."),
     ] = None,
-    density: Density = None,
-    openems: OpenEms = None,
-    cache: Cache = None,
-    scheduler: Scheduler = None,
-    variable: Variable = None,
-    form: Form = None,
-    element_ports: ElementPorts = None,
-    subarray_ports: SubarrayPorts = None,
-    seed: Seed = None,
-    jobs: Jobs = None,
-    as_json: Json = False,
-    quiet: Quiet = False,
+    density: shared.Density = None,
+    openems: shared.OpenEms = None,
+    cache: shared.Cache = None,
+    scheduler: shared.Scheduler = None,
+    variable: shared.Variable = None,
+    form: shared.Form = None,
+    element_ports: shared.ElementPorts = None,
+    subarray_ports: shared.SubarrayPorts = None,
+    seed: shared.Seed = None,
+    jobs: shared.Jobs = None,
+    as_json: shared.Json = False,
+    quiet: shared.Quiet = False,
 ) -> None:
     """Design, draw, check and simulate a board, and write its fabrication files.
 
@@ -108,8 +89,7 @@ def command(
     Example:
       chequer build phi.csv --frequency 3GHz --substrate RO4003C -o out
     """
-    own = ("source", "output", "as_json", "quiet")
-    options = {key: value for key, value in locals().items() if key not in (*own, "own")}
+    options = shared.passed_on(locals(), "source", "output")
     from chequer.folder.writing import check_writable
 
     check_writable(output)

@@ -3,19 +3,11 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from chequer.cli.console import finish, progress_bars
-from chequer.cli.options import (
-    Built,
-    Json,
-    Quiet,
-)
-from chequer.display.rows import (
-    accuracy_rows,
-    figure_rows,
-    fit_rows,
-)
+from chequer.cli.options import Built, Json, Number, Quiet, Text, option, passed_on
+from chequer.display.rows import accuracy_rows, figure_rows, fit_rows
 
 
 def command(
@@ -24,15 +16,13 @@ def command(
         list[Path], Argument(metavar="FILES...", help="Touchstone files, or a folder of them.")
     ],
     ports: Annotated[
-        str | None,
-        Option("--ports", metavar="LIST", help="What ports 1, 2, ... are, such as y1,x1,x2,-."),
+        Text, option("--ports", "LIST", "What ports 1, 2, ... are, such as y1,x1,x2,-.")
     ] = None,
     height: Annotated[
-        str | None, Option("--height", metavar="H", help="Of the dielectric, if you measured it.")
+        Text, option("--height", "H", "Of the dielectric, if you measured it.")
     ] = None,
     connector_delay_ps: Annotated[
-        float | None,
-        Option("--connector-delay-ps", metavar="T", help="Of one connector. Fitted by default."),
+        Number, option("--connector-delay-ps", "T", "Of one connector. Fitted by default.")
     ] = None,
     as_json: Json = False,
     quiet: Quiet = False,
@@ -47,17 +37,11 @@ def command(
     Example:
       chequer calibrate out measured/*.s2p
     """
+    options = passed_on(locals())
     from chequer.calibration import calibrate
 
     with progress_bars(quiet or as_json) as progress:
-        result = calibrate(
-            folder,
-            files,
-            ports=ports,
-            height=height,
-            connector_delay_ps=connector_delay_ps,
-            progress=progress,
-        )
+        result = calibrate(progress=progress, **options)
     result.write()
     summary = result.summary()
     missed = [goal["name"] for goal in summary["goals"] if not goal["met"]]

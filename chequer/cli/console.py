@@ -69,19 +69,12 @@ def progress_bars(quiet: bool | None = False) -> Iterator[Progress]:
         yield report
 
 
-def show_summary(
-    title: str,
-    rows: Iterable[tuple[str, object]] | Mapping[str, object],
-    warnings: Iterable[str] = (),
-) -> None:
-    """A title and a table of names and values on stdout, then any warnings on stderr."""
-    pairs = [
-        (str(name), value) for name, value in (rows.items() if isinstance(rows, Mapping) else rows)
-    ]
+def show_summary(title: str, rows: Iterable[tuple[str, object]]) -> None:
+    """A title and a table of names and values, on stdout."""
+    pairs = list(rows)
     width = max((len(name) for name, _ in pairs), default=0)
     lines = [title, *(f"  {name:<{width}}  {value}".rstrip() for name, value in pairs)]
     print(_printable("\n".join(lines)), flush=True)
-    show_warnings(warnings)
 
 
 def finish(

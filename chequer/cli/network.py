@@ -1,91 +1,44 @@
-"""`chequer network`, and the options for the designer's limits, which `chequer build` shares."""
+"""`chequer network`: from a feed matrix to an ideal network."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
+from chequer.cli import options as shared
 from chequer.cli.console import finish, progress_bars
-from chequer.cli.options import (
-    ElementPorts,
-    Form,
-    Jobs,
-    Json,
-    Output,
-    Quiet,
-    Seed,
-    SubarrayPorts,
-    Variable,
-)
+from chequer.cli.options import Text, option
+from chequer.display.rows import Rows
 from chequer.errors import InputError
 
 if TYPE_CHECKING:
     from chequer.network.figures import Figures
-
-Interval = tuple[float, float] | None
-RatioDb = Annotated[
-    Interval,
-    Option("--ratio-db", metavar="LO HI", help="Coupling ratios allowed, through over coupled."),
-]
-PhaseDeg = Annotated[Interval, Option("--phase-deg", metavar="LO HI", help="Phase shifts allowed.")]
-ExcessLossDb = Annotated[
-    float | None,
-    Option("--excess-loss-db", metavar="DB", help="Loss allowed above the passivity bound (0.3)."),
-]
-MixPorts = Annotated[
-    bool | None,
-    Option(
-        "--mix-ports/--no-mix-ports",
-        help="Realise only the row space of the matrix, on lossless ports. For steered arrays.",
-    ),
-]
-Crossovers = Annotated[
-    bool | None, Option("--crossovers/--no-crossovers", help="Allow crossover tiles.")
-]
-Priority = Annotated[
-    str | None,
-    Option(
-        "--priority",
-        metavar="AIMS",
-        help="What to save first. The usual order is rows,couplers,ratio,phase,loss.",
-    ),
-]
-MaxTerminationPower = Annotated[
-    float | None,
-    Option(
-        "--max-termination-power",
-        metavar="FRACTION",
-        help="The most of a subarray port's power that may go to the terminations, 0 to 1.",
-    ),
-]
-MaxRows = Annotated[int | None, Option("--max-rows", metavar="N", help="The most rows allowed.")]
 
 
 def command(
     source: Annotated[
         Path, Argument(metavar="PHI", help="The feed matrix, or a .toml spec that names one.")
     ],
-    output: Output,
-    ratio_db: RatioDb = None,
-    phase_deg: PhaseDeg = None,
-    excess_loss_db: ExcessLossDb = None,
-    mix_ports: MixPorts = None,
-    crossovers: Crossovers = None,
-    priority: Priority = None,
-    max_termination_power: MaxTerminationPower = None,
-    max_rows: MaxRows = None,
-    variable: Variable = None,
-    form: Form = None,
-    element_ports: ElementPorts = None,
-    subarray_ports: SubarrayPorts = None,
+    output: shared.Output,
+    ratio_db: shared.RatioDb = None,
+    phase_deg: shared.PhaseDeg = None,
+    excess_loss_db: shared.ExcessLossDb = None,
+    mix_ports: shared.MixPorts = None,
+    crossovers: shared.Crossovers = None,
+    priority: shared.Priority = None,
+    max_termination_power: shared.MaxTerminationPower = None,
+    max_rows: shared.MaxRows = None,
+    variable: shared.Variable = None,
+    form: shared.Form = None,
+    element_ports: shared.ElementPorts = None,
+    subarray_ports: shared.SubarrayPorts = None,
     frequency: Annotated[
-        str | None,
-        Option("--frequency", metavar="F", help="Where to read a Touchstone file, such as 3GHz."),
+        Text, option("--frequency", "F", "Where to read a Touchstone file, such as 3GHz.")
     ] = None,
-    seed: Seed = None,
-    jobs: Jobs = None,
-    as_json: Json = False,
-    quiet: Quiet = False,
+    seed: shared.Seed = None,
+    jobs: shared.Jobs = None,
+    as_json: shared.Json = False,
+    quiet: shared.Quiet = False,
 ) -> None:
     """Design the ideal network of couplers and phase shifters for a feed matrix.
 
@@ -95,32 +48,18 @@ def command(
     Example:
       chequer network phi.csv --ratio-db -4 4 --phase-deg -180 0 -o out
     """
+    given = {key: value for key, value in locals().items() if value is not None}
     from chequer.folder.writing import check_writable
     from chequer.readers.phi import read_phi
+    from chequer.spec.network import NetworkSection
     from chequer.stages.ideal import design_network
 
-    given = {
-        "ratio_db": ratio_db,
-        "phase_deg": phase_deg,
-        "excess_loss_db": excess_loss_db,
-        "mix_ports": mix_ports,
-        "crossovers": crossovers,
-        "priority": priority,
-        "max_termination_power": max_termination_power,
-        "max_rows": max_rows,
-        "seed": seed,
-        "jobs": jobs,
-    }
     phi_file, read_at, options = _from_spec(source)
-    options |= {name: value for name, value in given.items() if value is not None}
-    phi = read_phi(
-        phi_file,
-        variable=variable,
-        form=form,
-        element_ports=element_ports,
-        subarray_ports=subarray_ports,
-        frequency=frequency or read_at,
-    )
+    options |= {
+        key: given[key] for key in given.keys() & {*NetworkSection.model_fields, "seed", "jobs"}
+    }
+    ports: dict[str, Any] = {"element_ports": element_ports, "subarray_ports": subarray_ports}
+    phi = read_phi(phi_file, variable=variable, form=form, frequency=frequency or read_at, **ports)
     check_writable(output)
     with progress_bars(quiet or as_json) as progress:
         design = design_network(phi, **options, progress=progress)
@@ -146,7 +85,7 @@ def _from_spec(source: Path) -> tuple[Path, float | None, dict[str, Any]]:
     return spec.phi, spec.frequency, {**options, "seed": spec.seed, "jobs": spec.jobs}
 
 
-def summary_rows(figures: "Figures", *, mixed: bool) -> list[tuple[str, str]]:
+def summary_rows(figures: "Figures", *, mixed: bool) -> Rows:
     tiles = [f"{figures.couplers} coupler", f"{figures.through_tiles} through"]
     tiles += [f"{figures.crossovers} crossover"] * (figures.crossovers > 0)
     ratios = "{:+.1f} to {:+.1f} dB".format(*figures.ratio_db) if figures.ratio_db else "none"
@@ -156,20 +95,14 @@ def summary_rows(figures: "Figures", *, mixed: bool) -> list[tuple[str, str]]:
     hottest = max((max(t.power) for t in figures.terminations if t.side == "transmit"), default=0)
     if hottest > 0.0005:
         loads += f"; on transmit the hottest takes {100 * hottest:.1f} % of a port's power"
-    return [
-        ("Rows", str(figures.rows)),
-        ("Tiles", ", ".join(tiles)),
-        ("Ratios", ratios),
-        ("Phases", "{}° to {}°".format(*map(round, figures.phase_deg))),
-        ("Error", f"{figures.error:.0e} of a row's peak"),
-        (
-            "Transmit loss",
-            f"{figures.loss_db:.2f} dB (passivity bound {figures.loss_bound_db:.2f} dB)",
-        ),
-        ("Receive loss", f"{receive[0]:.2f} dB to {worst}, by element"),
-        ("Terminations", loads),
-        (
-            "Port weights",
-            "mixed: apply the whole matrix in network.json" if mixed else "one per port",
-        ),
-    ]
+    yield "Rows", str(figures.rows)
+    yield "Tiles", ", ".join(tiles)
+    yield "Ratios", ratios
+    yield "Phases", "{}° to {}°".format(*map(round, figures.phase_deg))
+    yield "Error", f"{figures.error:.0e} of a row's peak"
+    bound = f"passivity bound {figures.loss_bound_db:.2f} dB"
+    yield "Transmit loss", f"{figures.loss_db:.2f} dB ({bound})"
+    yield "Receive loss", f"{receive[0]:.2f} dB to {worst}, by element"
+    yield "Terminations", loads
+    weights = "mixed: apply the whole matrix in network.json" if mixed else "one per port"
+    yield "Port weights", weights

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from chequer.cli.console import show_summary
-from chequer.cli.options import Quiet
+from chequer.cli.options import Quiet, option
 from chequer.errors import InputError, suggestion
 
 _MENUS = {"kicad": "Tools > External Plugins, in the PCB editor", "klayout": "the Tools menu"}
@@ -16,8 +16,7 @@ def command(
     action: Annotated[str, Argument(metavar="install|uninstall", help="What to do.")],
     program: Annotated[str, Argument(metavar="kicad|klayout", help="For which program.")],
     folder: Annotated[
-        Path | None,
-        Option("--folder", metavar="DIR", help="KiCad's plug-in folder, or KLayout's home."),
+        Path | None, option("--folder", "DIR", "KiCad's plug-in folder, or KLayout's home.")
     ] = None,
     quiet: Quiet = False,
 ) -> None:

@@ -6,39 +6,26 @@ from typing import Annotated
 
 from typer import Option
 
+from chequer.cli import options as shared
 from chequer.cli.console import finish, progress_bars, show_json
-from chequer.cli.options import (
-    Built,
-    Cache,
-    Density,
-    Jobs,
-    Json,
-    OpenEms,
-    Quiet,
-    Scheduler,
-)
-from chequer.display.rows import (
-    accuracy_rows,
-    beam_rows,
-    radiation_rows,
-)
+from chequer.display.rows import accuracy_rows, beam_rows, radiation_rows
 
 
 def command(
-    folder: Built,
+    folder: shared.Built,
     all_ports: Annotated[
         bool, Option("--all-ports", help="Drive the element ports too, for their return loss.")
     ] = False,
     only_estimate: Annotated[
         bool, Option("--estimate", help="Show the time and memory needed, and stop.")
     ] = False,
-    density: Density = None,
-    openems: OpenEms = None,
-    cache: Cache = None,
-    scheduler: Scheduler = None,
-    jobs: Jobs = None,
-    as_json: Json = False,
-    quiet: Quiet = False,
+    density: shared.Density = None,
+    openems: shared.OpenEms = None,
+    cache: shared.Cache = None,
+    scheduler: shared.Scheduler = None,
+    jobs: shared.Jobs = None,
+    as_json: shared.Json = False,
+    quiet: shared.Quiet = False,
 ) -> None:
     """Simulate a whole board in openEMS, and compare it with the circuit model.
 

@@ -6,16 +6,8 @@ from typing import Annotated
 from typer import Argument
 
 from chequer.cli.console import finish, progress_bars
-from chequer.cli.options import (
-    Jobs,
-    Json,
-    Output,
-    Quiet,
-    Seed,
-)
-from chequer.display.rows import (
-    figure_rows,
-)
+from chequer.cli.options import Jobs, Json, Output, Quiet, Seed
+from chequer.display.rows import figure_rows
 
 
 def command(

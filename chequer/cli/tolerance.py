@@ -1,21 +1,12 @@
 """`chequer tolerance`: the yield of a built board."""
 
-from collections.abc import Iterator, Mapping
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
 from chequer.cli.console import finish, progress_bars
-from chequer.cli.options import (
-    Built,
-    Jobs,
-    Json,
-    Number,
-    Quiet,
-    Seed,
-    Text,
-    option,
-)
+from chequer.cli.options import Built, Jobs, Json, Number, Quiet, Seed, Text, option, passed_on
+from chequer.display.rows import Rows, Summary
 from chequer.errors import InputError
 
 _NOTABLE = 0.005  # the least share of a cause that is listed
@@ -63,8 +54,7 @@ def command(
     Example:
       chequer tolerance out --max-error-deg 3 --etch 15um
     """
-    own = ("folder", "local", "as_json", "quiet")
-    options = {key: value for key, value in locals().items() if key not in (*own, "own")}
+    options = passed_on(locals(), "folder", "local")
     from chequer.yields import tolerance
 
     with progress_bars(quiet or as_json) as progress:
@@ -82,7 +72,7 @@ def _pairs(texts: list[str]) -> dict[str, str]:
     return {cause: value for cause, _, value in (text.partition("=") for text in texts)}
 
 
-def _rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+def _rows(summary: Summary) -> Rows:
     low, high = (100 * end for end in summary["yield"]["interval"])
     value = 100 * summary["yield"]["value"]
     yield "Yield", f"{value:.1f} % ({low:.1f} to {high:.1f} % with 95 % confidence)"

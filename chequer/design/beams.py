@@ -60,7 +60,7 @@ class RadiatedBeams:
         curves = self.curves()
         patterns = {"angle_deg": np.degrees(ANGLES)}
         for port, field in enumerate(self.ports.cut, 1):
-            patterns[f"y{port}_gain_dbi"] = -loss_db(field)
+            patterns[f"y{port}_gain_dbi"] = -loss_db(field, 1e-15)
             patterns[f"y{port}_deg"] = np.angle(field, deg=True)
         for name, columns in (("beams.csv", curves), ("gain.csv", patterns)):
             write_columns({key: x.round(4) for key, x in columns.items()}, folder / name)

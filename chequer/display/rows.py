@@ -122,10 +122,6 @@ def band_rows(summary: Summary) -> Rows:
             "SLL in that band",
             f"{fixed['sll_db']:.2f} dB, and within 3 dB of its least for {width}",
         )
-    if tuning := summary.get("optimised"):
-        change = "{before:.2f} {unit} to {after:.2f} {unit}".format(**tuning)
-        rows = tuning["extra_rows"]
-        yield "Optimised", f"{tuning['aim']} from {change}" + f", rows {rows:+d}" * bool(rows)
 
 
 def fit_rows(summary: Summary) -> Rows:
@@ -154,20 +150,29 @@ def verdict_rows(summary: Summary) -> Rows:
     yield from (("Warning", sentence) for sentence in summary["warnings"])
 
 
-def build_rows(summary: Summary) -> Rows:
-    substrate, ideal = summary["substrate"], summary["ideal"]
-    size = "{:.0f} × {:.0f} mm".format(*(side * 1e3 for side in summary["size"]))
-    yield "Board", f"{size}, {substrate['height'] * 1e3:g} mm {substrate['name']}, DRC clean"
+def network_rows(summary: Summary) -> Rows:
+    ideal = summary["ideal"]
     counts = {name: ideal[f"{name}s"] for name in ("row", "coupler", "crossover")}
     counts["termination"] = summary["resistors"]
     parts = [f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items() if count]
     yield "Network", ", ".join(parts) if ideal["couplers"] or ideal["crossovers"] else "lines only"
     yield "Ideal loss", f"{ideal['loss_db']:.2f} dB (bound {ideal['loss_bound_db']:.2f} dB)"
+    if tuning := summary.get("optimised"):
+        change = "{before:.2f} {unit} to {after:.2f} {unit}".format(**tuning)
+        rows = tuning["extra_rows"]
+        yield "Optimised", f"{tuning['aim']} from {change}" + f", rows {rows:+d}" * bool(rows)
+    mixed = "a full matrix, since the ports are mixed" if summary["limits"]["mix_ports"] else ""
+    yield "Port weights", f"weights.csv, {mixed or 'one for each port'}"
+
+
+def build_rows(summary: Summary) -> Rows:
+    substrate = summary["substrate"]
+    size = "{:.0f} × {:.0f} mm".format(*(side * 1e3 for side in summary["size"]))
+    yield "Board", f"{size}, {substrate['height'] * 1e3:g} mm {substrate['name']}, DRC clean"
+    yield from network_rows(summary)
     yield "Simulated", f"at {summary['frequency'] / 1e9:g} GHz, {summary['board']['model']}"
     yield from accuracy_rows(summary["board"])
     yield from band_rows(summary)
-    mixed = "a full matrix, since the ports are mixed" if summary["limits"]["mix_ports"] else ""
-    yield "Port weights", f"weights.csv, {mixed or 'one for each port'}"
     if summary["synthesis"]:
         yield from figure_rows(summary["synthesis"])
     if radiation := summary["radiation"]:

@@ -71,7 +71,8 @@ def reading(path: Path, command: str = "build") -> Iterator[None]:
         *(ValueError, LookupError, TypeError, AttributeError, RecursionError),
         *(EOFError, BadZipFile, ZlibError),
     ) as error:
-        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+        cause = f'it has no "{error.args[0]}"' if isinstance(error, KeyError) else str(error)
+        cause = f"it is not JSON ({cause})" if isinstance(error, json.JSONDecodeError) else cause
         raise InputError(
             f"{path} is damaged: {' '.join(cause.split()).rstrip('.'):.200}. "
             f"Correct it, or run `chequer {command}` again."

@@ -10,7 +10,9 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def png_figure(path: Path, size: tuple[float, float], dpi: int, **more: Any) -> Iterator["Figure"]:
+def png_figure(
+    path: Path, size: tuple[float, float], dpi: float, **more: Any
+) -> Iterator["Figure"]:
     """A figure of `size` inches, saved when the block ends. The user's matplotlibrc is ignored."""
     import matplotlib.style  # slow to import
     from matplotlib.figure import Figure

@@ -1,5 +1,3 @@
 """Keeps an import of release 0.1 working."""
 
-from chequer.synthesis.methods.job import Job
-
-__all__ = ["Job"]
+from chequer.synthesis.methods.job import Job as Job

@@ -1,5 +1,3 @@
 """Keeps an import of release 0.1 working."""
 
-from chequer.synthesis.methods.outcome import Outcome
-
-__all__ = ["Outcome"]
+from chequer.synthesis.methods.outcome import Outcome as Outcome

@@ -1,7 +1,8 @@
 """`report.html`: one page that needs no other file, drawn from the files of an output folder."""
 
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from jinja2 import UndefinedError
@@ -47,6 +48,18 @@ def refresh_report(folder: str | Path) -> None:
     with staged(built.path, command="report", adds=True) as scratch:
         write_json(summary, scratch / "summary.json")
         (scratch / NAME).write_bytes(html)
+
+
+@contextmanager
+def addition(
+    build: Path, name: str, summary: Summary, inputs: Iterable[Path] = ()
+) -> Iterator[Path]:
+    """The subfolder `name` of a build, to be filled: all of it or nothing, then a new report."""
+    with staged(build, command=ADDITIONS[name], adds=True, inputs=inputs) as scratch:
+        (folder := scratch / name).mkdir()
+        yield folder
+        write_json(summary, folder / "summary.json")
+    refresh_report(build)
 
 
 def _with_additions(built: BuiltFolder, files: Collection[str]) -> Summary:

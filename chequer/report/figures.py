@@ -10,6 +10,7 @@ from chequer.display.rows import (
     accuracy_rows,
     figure_rows,
     model_name,
+    network_rows,
     radiation_rows,
     stage_rows,
 )
@@ -62,7 +63,7 @@ def figure_tables(summary: Summary) -> Iterator[Table]:
 
 
 def build_table(summary: Summary) -> Table:
-    substrate, ideal = summary["substrate"], summary.get("ideal")
+    substrate = summary["substrate"]
     rows = {
         "Size": "{:.1f} × {:.1f} mm".format(*(side * 1e3 for side in summary["size"])),
         "Laminate": f"{substrate['name']}, {substrate['height'] * 1e3:g} mm",
@@ -73,18 +74,7 @@ def build_table(summary: Summary) -> Table:
     }
     if etch := summary.get("etch"):
         rows["Etch allowed for"] = f"{etch * 1e6:+.0f} µm of width"
-    if ideal:
-        rows["Network"] = (
-            "{rows} rows, {couplers} couplers, {crossovers} crossovers, ".format(**ideal)
-            + f"{summary['resistors']} terminations"
-        )
-        rows["Ideal loss"] = "{loss_db:.2f} dB (bound {loss_bound_db:.2f} dB)".format(**ideal)
-    if tuning := summary.get("optimised"):
-        change = "from {before:.3g} to {after:.3g} {unit}".format(**tuning)
-        rows["Optimised"] = f"{tuning['aim'].rstrip('.')}: {change}"
-    mixed = summary["limits"]["mix_ports"]
-    rows["Port weights"] = "weights.csv, " + ("a full matrix" if mixed else "one for each port")
-    return side_by_side("", {"": rows.items()})
+    return side_by_side("", {"": [*rows.items(), *network_rows(summary)]})
 
 
 def band_table(found: Mapping[str, Any], model: str) -> Table:

@@ -16,15 +16,13 @@ from chequer.em_export.openems.solving import OpenEmsSolution, OpenEmsSolver, Se
 from chequer.em_export.tuning.radiators import radiation
 from chequer.errors import InputError
 from chequer.files.formats import SUMMARY
-from chequer.files.json import write_json
 from chequer.folder.opening import BuiltFolder, open_folder
-from chequer.folder.writing import staged
 from chequer.network.circuit.accuracy import accuracy
 from chequer.network.circuit.cascade import labelled, s_at
 from chequer.network.circuit.touchstone import write_touchstone
 from chequer.progress import Progress, silent
 from chequer.readers.phi import write_phi
-from chequer.report import refresh_report
+from chequer.report import addition
 from chequer.simulation.array import SimulatedBeams, built_steering
 from chequer.spec.settings import merged
 from chequer.stages.tuning import openems_for
@@ -99,16 +97,13 @@ class Simulation:
         remarks = [f"Whole board in openEMS. Driven ports: {', '.join(summary['driven'])}."]
         if len(case.setup.ports) < self.feed.nports:
             remarks.append("Entries between element ports x were not determined, and are 0.")
-        with staged(case.built.path, command="simulate", adds=True) as scratch:
-            (folder := scratch / "full_wave").mkdir()
+        with addition(case.built.path, "full_wave", summary) as folder:
             if self._beams is None:
                 write_touchstone(self.feed, folder, "feed", remarks)
                 write_phi(summary["full_wave"]["weights"], folder / "weights.csv")
             else:
                 self._beams.write(folder)
             draw_fields(case.setup.structure, solution.mesh, solution.fields, folder / "fields.png")
-            write_json(summary, folder / "summary.json")
-        refresh_report(case.built.path)
 
 
 def prepare(folder: str | os.PathLike[str], all_ports: bool, options: dict[str, Any]) -> Case:

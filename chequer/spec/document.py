@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from chequer.errors import InputError
 from chequer.files.formats import SPEC
@@ -14,7 +14,7 @@ from chequer.spec.board import BoardSection
 from chequer.spec.compare import CompareSection
 from chequer.spec.load import load
 from chequer.spec.network import NetworkSection
-from chequer.spec.section import Frequency, Section, SpecPath, folded
+from chequer.spec.section import Frequency, Jobs, Section, SpecPath, folded
 from chequer.spec.synthesis import SynthesisSection
 from chequer.spec.tolerance import ToleranceSection
 
@@ -34,7 +34,7 @@ class Spec(Section):
     element_ports: str | tuple[int, ...] | None = None
     subarray_ports: str | tuple[int, ...] | None = None
     seed: int = Field(0, ge=0, strict=True)
-    jobs: int | None = Field(None, strict=True)
+    jobs: Jobs = Field(None, strict=True)
     array: ArraySection | None = None
     synthesis: SynthesisSection | None = None
     network: NetworkSection = NetworkSection.model_validate({})
@@ -52,13 +52,6 @@ class Spec(Section):
             return data
         others = {name: value for name, value in keys.items() if name != key}
         return SPEC.migrated(others | {"format": version}, "This spec")
-
-    @field_validator("jobs")
-    @classmethod
-    def _some_jobs(cls, jobs: int | None) -> int | None:
-        if jobs == 0:
-            raise InputError("Give a number of processes, or -1 for one on every core.")
-        return jobs
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

@@ -6,7 +6,14 @@ from pathlib import Path
 from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationInfo,
+    model_validator,
+)
 
 from chequer.errors import InputError
 from chequer.units import parse_copper, parse_frequency, parse_length, parse_size
@@ -100,3 +107,12 @@ Copper = Annotated[float, BeforeValidator(lambda v, info: parse_copper(v, _what(
 
 SpecPath = Annotated[Path, BeforeValidator(_path)]
 """A file named relative to the spec, with either kind of slash."""
+
+
+def _some_jobs(jobs: int | None) -> int | None:
+    if jobs == 0:
+        raise InputError("Give a number of processes, or -1 for one on every core.")
+    return jobs
+
+
+Jobs = Annotated[int | None, AfterValidator(_some_jobs)]

@@ -11,7 +11,7 @@ from chequer.spec.board import BoardSection, FabSection, SolverSection
 from chequer.spec.document import Spec
 from chequer.spec.load import validated
 from chequer.spec.network import NetworkSection
-from chequer.spec.section import Frequency, Section
+from chequer.spec.section import Frequency, Jobs, Section
 from chequer.spec.tolerance import ToleranceSection
 
 READING = ("variable", "form", "element_ports", "subarray_ports")
@@ -25,7 +25,7 @@ class Settings(Section):
     frequency: Frequency | None = None
     bandwidth: Bandwidth | None = None
     seed: int = Field(0, ge=0)
-    jobs: int | None = None
+    jobs: Jobs = None
     network: NetworkSection = Field(default_factory=NetworkSection)
     board: BoardSection = Field(default_factory=BoardSection)
     tolerance: ToleranceSection = Field(default_factory=ToleranceSection)
@@ -58,8 +58,6 @@ def merged(spec: Spec | None, options: Mapping[str, Any]) -> Settings:
             table = table.setdefault(name, {})
         table[key] = value
     given = validated(keys, Settings, "options")
-    if given.jobs == 0:
-        raise InputError("jobs is 0. Give a number of processes, or -1 for one on every core.")
     if spec is None:
         return given
     stated = Settings.model_construct(**{key: getattr(spec, key) for key in Settings.model_fields})

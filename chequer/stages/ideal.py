@@ -2,9 +2,8 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from functools import partial
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from chequer.arrays import Complex
 from chequer.display.notebook import card
-from chequer.errors import InputError
 from chequer.files.formats import SUMMARY
 from chequer.files.json import write_json
 from chequer.folder.writing import staged
@@ -24,6 +22,7 @@ from chequer.network.storage import write_network
 from chequer.network.topology import Network
 from chequer.progress import Progress, silent
 from chequer.readers.phi import checked_phi, read_phi, write_phi
+from chequer.spec.settings import merged, stated_options
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,21 +109,10 @@ def design_network(
 
     Raises `InputError` for a bad request, and `GoalError` when the limits cannot be met.
     """
+    given = stated_options(locals())
+    limits = Limits(**{key.name: given[key.name] for key in fields(Limits) if key.name in given})
     matrix = read_phi(Path(phi)) if isinstance(phi, str | os.PathLike) else checked_phi(phi)
-    limits = Limits(
-        ratio_db=Limits.ratio_db if ratio_db is None else ratio_db,
-        phase_deg=Limits.phase_deg if phase_deg is None else phase_deg,
-        excess_loss_db=excess_loss_db,
-        mix_ports=mix_ports,
-        crossovers=crossovers,
-        priority=priority,
-        max_termination_power=max_termination_power,
-        max_rows=max_rows,
-    )
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"seed is {seed!r}. Give a whole number, 0 or more.")
-    if jobs is not None and (not isinstance(jobs, Integral) or jobs == 0):
-        raise InputError(f"jobs is {jobs!r}. Give a number of processes, or -1 for all cores.")
-    network = design(matrix, limits, seed=seed, jobs=jobs, progress=progress)
+    run = merged(None, {"seed": seed, "jobs": jobs})
+    network = design(matrix, limits, seed=run.seed, jobs=run.jobs, progress=progress)
     measured = figures(network, matrix, mix_ports=limits.mix_ports)
-    return NetworkDesign(matrix, network, limits, int(seed), measured)
+    return NetworkDesign(matrix, network, limits, run.seed, measured)

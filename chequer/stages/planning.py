@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from chequer.errors import GoalError
@@ -104,17 +105,11 @@ def _networks(needs: Requirements, progress: Progress) -> Iterator[Network]:
         yield needs.request.network
         return
     seed, jobs = needs.request.settings.seed, needs.request.settings.jobs
+    designed = partial(design, needs.phi, needs.limits, jobs=jobs, progress=progress)
     lean = [(0, other) for other in range(4 if needs.phi.size <= _SMALL else 1)]
     for slack, other in [*lean, (1, 0), (2, 0), (3, 0)]:
         try:
-            yield design(
-                needs.phi,
-                needs.limits,
-                slack=slack,
-                seed=seed + other,
-                jobs=jobs,
-                progress=progress,
-            )
+            yield designed(slack=slack, seed=seed + other)
         except GoalError:
             if (slack, other) == (0, 0):
                 raise

@@ -94,11 +94,7 @@ def _keeps_copper(saved: SavedNetwork, settings: Settings) -> bool:
     """Whether no option differs from the saved one, but for those that move no copper."""
     if saved.built is None or saved.built.model == OWN_TILES:
         return False
-    ignored: Any = {
-        "name": True,
-        "jobs": True,
-        "board": {"solver": {"openems", "cache", "scheduler"}},
-    }
-    return settings.model_dump(exclude=ignored) == merged(saved.spec, {}).model_dump(
-        exclude=ignored
-    )
+    solver = {"openems", "cache", "scheduler"}
+    ignored: Any = {"name": True, "jobs": True, "board": {"solver": solver}}
+    now, before = (each.model_dump(exclude=ignored) for each in (settings, merged(saved.spec, {})))
+    return now == before

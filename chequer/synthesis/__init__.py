@@ -6,7 +6,6 @@ from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 from chequer.arrays import Complex
@@ -14,6 +13,7 @@ from chequer.errors import InputError
 from chequer.progress import Progress, silent
 from chequer.spec.document import Spec, read_spec
 from chequer.spec.load import validated
+from chequer.spec.settings import merged
 from chequer.synth.array import AntennaArray
 from chequer.synth.elements import Element
 from chequer.synthesis.direction_finding import check_ports
@@ -56,13 +56,8 @@ def checked_spec(
         spec = validated(spec, Spec, source)
     elif not isinstance(spec, Spec):
         source, spec = os.fspath(spec), read_spec(os.fspath(spec))
-    for key, value in (("seed", seed), ("jobs", jobs)):
-        if value is None:
-            continue
-        if not isinstance(value, int | np.integer) or (value < 0 if key == "seed" else value == 0):
-            wanted = "0 or more" if key == "seed" else "1 or more, or -1 for every core"
-            raise InputError(f"{key} cannot be {value!r}. Give a whole number: {wanted}.")
-        spec = spec.model_copy(update={key: int(value)})
+    run = merged(None, {"seed": seed, "jobs": jobs})
+    spec = spec.model_copy(update=run.model_dump(exclude_unset=True))
     if spec.array is None or spec.synthesis is None:
         raise InputError(
             f"{source} gives phi as a file, so there is nothing to synthesise. "

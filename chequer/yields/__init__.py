@@ -10,13 +10,7 @@ from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
 from chequer.bandwidth import steering_of
-from chequer.bandwidth.goals import (
-    BAND_ERROR_DB,
-    BAND_ERROR_DEG,
-    band_points,
-    sidelobe_goal,
-    weighting,
-)
+from chequer.bandwidth.goals import BAND_ERRORS, band_points, sidelobe_goal, weighting
 from chequer.bandwidth.merit import FigureOfMerit
 from chequer.display.rows import CLOSED_FORM, model_name
 from chequer.errors import InputError
@@ -30,7 +24,7 @@ from chequer.spec.spread import assumptions, spread_of
 from chequer.spec.tolerance import ToleranceSection
 from chequer.synthesis import Synthesis, read_synthesis
 from chequer.yields.result import Yield
-from chequer.yields.sample_boards import BATCH, Figures, SampleBoards, sample_boards
+from chequer.yields.sample_boards import BATCH, Figures, SampleBoards
 
 __all__ = ["Yield", "tolerance"]
 
@@ -76,12 +70,12 @@ def tolerance(
             weighting(spec.board, synthesis) == "fixed",
             [steering.at(scale) for scale in scales] if steering else (),
         )
-        boards = sample_boards(plan, frequencies, merit, spread, section.calibrated, feed)
+        boards = SampleBoards(plan, frequencies, merit, spread, section.calibrated, feed)
+        nominal, fit_error = boards.nominal(), boards.fit_error(run.seed)  # before any job
         figures = trial_figures(boards, section.trials, run.seed, run.jobs, progress)
         progress("Ranking the causes", 0, None)
         by_sidelobes = sidelobe_goal(synthesis) is not None
-        shares, nominal = boards.shares(run.seed, by_sidelobes), boards.nominal()
-        fit_error = boards.fit_error(run.seed)
+        shares = boards.shares(run.seed, by_sidelobes)
 
     warnings = assumptions(plan, section)
     if plan.antennas:
@@ -143,7 +137,7 @@ def _limits(
     if goal := sidelobe_goal(synthesis):
         usual["sll_db"] = goal.max_sll_db or round(nominal["sll_db"] + SLL_RISE_DB, 2)
     else:
-        db, deg = (BAND_ERROR_DB, BAND_ERROR_DEG) if spec.bandwidth else (ERROR_DB, ERROR_DEG)
+        db, deg = BAND_ERRORS if spec.bandwidth else (ERROR_DB, ERROR_DEG)
         usual |= {"error_db": usual["error_db"] or db, "error_deg": usual["error_deg"] or deg}
     given = {
         "error_db": section.max_error_db,

@@ -5,14 +5,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.special import betaincinv
+from scipy.stats import binomtest
 
 from chequer.arrays import Real
 from chequer.files.formats import SUMMARY
-from chequer.files.json import write_json
-from chequer.folder.writing import staged
 from chequer.layout.variation.spread import Spread
-from chequer.report import refresh_report
+from chequer.report import addition
 from chequer.spec.tolerance import ToleranceSection
 from chequer.verdict import Check, missed_goals, verdict
 from chequer.yields.files import draw_yield, write_trials
@@ -28,13 +26,6 @@ FIGURES = {
 }
 _CAUSES = {"copper": "Copper thickness", "resistance": "Resistors"}
 _SCOPES = {"board": "board-wide", "local": "local"}
-
-
-def clopper_pearson(passed: int, trials: int) -> tuple[float, float]:
-    """The exact binomial interval, which holds the true share at least `CONFIDENCE` of the time."""
-    tail, failed = (1 - CONFIDENCE) / 2, trials - passed
-    low = betaincinv(passed, failed + 1, tail) if passed else 0.0
-    return float(low), float(betaincinv(passed + 1, failed, 1 - tail) if failed else 1.0)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -71,7 +62,8 @@ class Yield:
     @property
     def interval(self) -> tuple[float, float]:
         """Of the yield, at 95 % confidence. It covers the sampling, and not the model's errors."""
-        return clopper_pearson(int(self.passed.sum()), len(self.passed))
+        exact = binomtest(int(self.passed.sum()), len(self.passed)).proportion_ci(CONFIDENCE)
+        return float(exact.low), float(exact.high)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -118,12 +110,9 @@ class Yield:
     def write(self) -> None:
         """Add `tolerance/` to the build's folder, all of it or nothing, and renew the report."""
         summary = self.summary()
-        with staged(self.folder, command="tolerance", adds=True) as scratch:
-            (folder := scratch / "tolerance").mkdir()
+        with addition(self.folder, "tolerance", summary) as folder:
             write_trials(self.figures, self.passed, folder / "trials.csv")
             draw_yield(summary, self.figures, folder / "tolerance.png")
-            write_json(summary, folder / "summary.json")
-        refresh_report(self.folder)
 
     def _within(self, figure: str) -> np.ndarray:
         values, limit = self.figures[figure], self.limits[figure]

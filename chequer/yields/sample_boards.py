@@ -1,6 +1,7 @@
 """The figures of simulated boards that differ from a built one, and what causes their spread."""
 
 from dataclasses import asdict, dataclass
+from functools import cached_property
 
 import numpy as np
 import skrf
@@ -23,22 +24,34 @@ BATCH = 100
 _STREAM = 3  # a robust design uses 1 and 2
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False)
 class SampleBoards:
     """Each figure of a board is its worst over `frequencies`.
 
     A `calibrated` board gets port weights of its own, and any other those of the nominal board.
-    `offset` is what a better model adds to the closed form's S-parameters of that board.
+    `feed` is that board by a better model than the closed form, if there is one.
     """
 
     plan: Plan
     frequencies: Real
     merit: FigureOfMerit
     spread: Spread
-    calibrated: bool
-    trials: Trials
-    closed_form: Complex
-    offset: Complex
+    calibrated: bool = True
+    feed: skrf.Network | None = None
+
+    @cached_property
+    def trials(self) -> Trials:
+        return Trials(self.plan, self.frequencies, self.spread.reach)
+
+    @cached_property
+    def closed_form(self) -> Complex:
+        return feed_network(self.plan, self.frequencies).s
+
+    @cached_property
+    def offset(self) -> Complex:
+        if (feed := self.feed) is None:
+            return 0 * self.closed_form
+        return CubicSpline(feed.f, feed.s - feed_network(self.plan, feed.f).s)(self.frequencies)
 
     def drawn(self, seed: int, batch: int) -> Real:
         rng = np.random.default_rng([seed, _STREAM, batch])
@@ -113,27 +126,3 @@ class SampleBoards:
         nominal, _ = received(self.closed_form + self.offset, merit.phi.shape[1], antennas)
         pairs = np.broadcast_arrays(nominal[middle] if merit.fixed else nominal, responses)
         return weighted(np.stack(pairs, axis=-3), merit.phi, merit.mixed, 0)[0][..., 1, :, :]
-
-
-def sample_boards(
-    plan: Plan,
-    frequencies: Real,
-    merit: FigureOfMerit,
-    spread: Spread,
-    calibrated: bool = True,
-    feed: skrf.Network | None = None,
-) -> SampleBoards:
-    """`feed` is the nominal board by a better model than the closed form, if there is one."""
-    offset = 0 * (closed_form := feed_network(plan, frequencies).s)
-    if feed is not None:
-        offset = CubicSpline(feed.f, feed.s - feed_network(plan, feed.f).s)(frequencies)
-    return SampleBoards(
-        plan=plan,
-        frequencies=frequencies,
-        merit=merit,
-        spread=spread,
-        calibrated=calibrated,
-        trials=Trials(plan, frequencies, spread.reach),
-        closed_form=closed_form,
-        offset=offset,
-    )

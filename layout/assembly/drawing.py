@@ -8,16 +8,7 @@ from chequer.layout.components.dipole import Dipole, dipole
 from chequer.layout.components.launch import launch
 from chequer.layout.components.load import Load, load
 from chequer.layout.components.patch import patch
-from chequer.layout.components.track import (
-    Detour,
-    Jog,
-    Meander,
-    Straight,
-    detour,
-    jog,
-    meander,
-    straight,
-)
+from chequer.layout.components.track import TRACKS, Detour, Jog
 from chequer.layout.geometry.board import Copper, Drawing, Point, Port
 from chequer.layout.geometry.transform import gathered, moved
 from chequer.layout.plan import Antenna, Launch, Piece, Plan
@@ -54,14 +45,6 @@ def radiator_name(antenna: Antenna) -> str:
 
 def _drawn(plan: Plan, piece: Piece, number: int) -> Drawing:
     match item := piece.component:
-        case Straight():
-            return Drawing((Copper(piece.name, straight(item)),))
-        case Jog():
-            return Drawing((Copper(piece.name, jog(item)),))
-        case Detour():
-            return Drawing((Copper(piece.name, detour(item)),))
-        case Meander():
-            return Drawing((Copper(piece.name, meander(item)),))
         case Branchline():
             return Drawing((Copper(piece.name, branchline(item), loops=1),))
         case Load():
@@ -71,6 +54,7 @@ def _drawn(plan: Plan, piece: Piece, number: int) -> Drawing:
             reference = f"J{plan.ports.index(port) + 1 - len(plan.antennas)}"
             footprint = launch(port, reference, item.connector, item.width, substrate, plan.fab)
             return moved(footprint, (0.0, -item.connector.depth))
+    return Drawing((Copper(piece.name, TRACKS[type(item)](item)),))
 
 
 def node_places(piece: Piece) -> list[tuple[str, Point, int]]:

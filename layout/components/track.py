@@ -4,8 +4,9 @@ Each starts at the origin, and both enters and leaves towards −y.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import gdstk
 
@@ -132,3 +133,11 @@ def track(
             heading += turn
         edges.append(edge.points())
     return to_shape([gdstk.Polygon([*edges[0], *edges[1][::-1]])])
+
+
+TRACKS: dict[type, Callable[[Any], Shape]] = {
+    Straight: straight,
+    Jog: jog,
+    Detour: detour,
+    Meander: meander,
+}

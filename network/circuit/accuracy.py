@@ -47,8 +47,8 @@ def importance(phi: Complex) -> Real:
     return 1 / np.maximum(abs(phi), COUNTED * abs(phi).max(axis=1, keepdims=True))
 
 
-def loss_db(amplitude: ArrayLike) -> Real:
-    return -20 * np.log10(np.maximum(np.abs(amplitude), 1e-12))
+def loss_db(amplitude: ArrayLike, floor: float = 1e-12) -> Real:
+    return -20 * np.log10(np.maximum(np.abs(amplitude), floor))
 
 
 def counted_entries(phi: Complex) -> np.ndarray:

@@ -14,14 +14,7 @@ from scipy.linalg.blas import ssyrk
 from scipy.linalg.lapack import sposv
 
 from chequer.arrays import Complex, Indices, Real
-from chequer.network.designer.mesh import (
-    COUPLER,
-    CROSSOVER,
-    THROUGH,
-    UNDECIDED,
-    Mask,
-    Meshes,
-)
+from chequer.network.designer.mesh import COUPLER, CROSSOVER, THROUGH, UNDECIDED, Mask, Meshes
 from chequer.network.designer.target import Target
 from chequer.network.designer.unknowns import Unknowns
 

@@ -23,12 +23,11 @@ from chequer.layout.variation.spread import Spread
 from chequer.network.response import response
 from chequer.spec.spread import spread_of
 from chequer.spec.tolerance import ToleranceSection
-from chequer.stages import optimising
-from chequer.stages import tuning as tuning_stage
+from chequer.stages import optimising, tuning as tuning_stage
 from chequer.synth.array import AntennaArray, line
 from chequer.synth.goal import Goal
 from chequer.synth.wideband import Steering
-from chequer.yields.sample_boards import sample_boards
+from chequer.yields.sample_boards import SampleBoards
 
 PHI = np.array([[1, 0.8j, -0.5]])
 OPTIONS = {"frequency": "3 GHz", "jobs": 1}
@@ -102,7 +101,7 @@ def test_a_robust_design_is_better_on_boards_that_it_did_not_see(examples, defau
     def percentile(design):
         plan = design._build.layout.plan
         spread = spread_of(plan, ToleranceSection())
-        boards = sample_boards(
+        boards = SampleBoards(
             plan, np.array([3e9]), FigureOfMerit(design.phi, False, False), spread
         )
         drawn = spread.draw(np.random.default_rng(99), 1000, len(plan.pieces)).sum(axis=0)

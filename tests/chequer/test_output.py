@@ -178,7 +178,7 @@ def test_a_second_run_does_not_disturb_the_first(tmp_path):
 
 def test_a_manifest_cannot_reach_outside_its_folder(tmp_path):
     put(tmp_path, {"mine": "mine", "out/x": ""})
-    entry = manifest.Entry(manifest.digest(tmp_path / "mine"), "build")
+    entry = manifest.FileRecord(manifest.digest(tmp_path / "mine"), "build")
     manifest.write_manifest({"../mine": entry}, tmp_path / "out" / manifest.NAME)
     run(tmp_path / "out", NEW)
     assert (tmp_path / "mine").read_text() == "mine"
@@ -189,7 +189,7 @@ def test_bad_folders_are_refused_and_good_ones_not_left_behind(tmp_path, monkeyp
     for name, told in [
         ("file", "is a file"),
         ("file/out", "is a file"),
-        ("newer", "newer Chequer"),
+        ("newer", "has format 2.*Upgrade Chequer"),
     ]:
         with pytest.raises(InputError, match=told):
             check_writable(tmp_path / name)

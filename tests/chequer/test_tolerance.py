@@ -5,9 +5,6 @@ from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from scipy import stats
 
 import chequer
 from chequer import InputError
@@ -22,8 +19,7 @@ from chequer.layout.variation.trials import Trials
 from chequer.network.circuit.accuracy import accuracy
 from chequer.spec.spread import spread_of
 from chequer.spec.tolerance import ToleranceSection
-from chequer.yields.result import clopper_pearson
-from chequer.yields.sample_boards import sample_boards
+from chequer.yields.sample_boards import SampleBoards
 
 PHI = np.array([[1, 0.8j, -0.5], [0.4, 1, 0.9j]])
 NOTHING = dict.fromkeys(("permittivity", "height", "etch", "copper", "resistance"), 0)
@@ -81,11 +77,11 @@ def test_draws_keep_their_limits_and_their_scopes(normal, deviation):
         assert abs(shares).max() <= 1 and shares.std() == pytest.approx(deviation, rel=0.02)
 
 
-@given(st.integers(1, 2000), st.floats(0, 1))
-def test_the_interval_is_scipys_exact_one(trials, share):
-    passed = round(share * trials)
-    expected = stats.binomtest(passed, trials).proportion_ci(0.95, "exact")
-    assert clopper_pearson(passed, trials) == pytest.approx(tuple(expected), abs=1e-9)
+def test_the_interval_of_a_whole_yield_is_clopper_and_pearsons(built):
+    found = chequer.tolerance(
+        built, trials=20, max_error_db=9, max_error_deg=90, min_return_loss_db=1
+    )
+    assert found.interval == pytest.approx((0.025 ** (1 / 20), 1))
 
 
 def test_the_yield_of_one_cause_is_the_share_of_its_range_that_passes(built, plan):
@@ -121,7 +117,7 @@ def test_a_better_models_board_is_the_one_that_is_varied(plan):
     deviations = np.broadcast_to(astuple(by), (1, len(plan.pieces), 5))
     expected = accuracy(truly(by).s[40], PHI, False).error_db
     plain, offset = (
-        sample_boards(plan, AT, aim, spread, True, f) for f in (None, truly(Deviation()))
+        SampleBoards(plan, AT, aim, spread, True, f) for f in (None, truly(Deviation()))
     )
     plain_db, offset_db = (b.figures(b.s(deviations))["error_db"][0] for b in (plain, offset))
     assert abs(offset_db - expected) < 0.2 * abs(plain_db - expected)

@@ -3,8 +3,7 @@ import contextlib
 import numpy as np
 import pytest
 import skrf
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from chequer.errors import InputError
 from chequer.readers.phi import read_phi

@@ -6,8 +6,7 @@ from xml.etree.ElementTree import fromstring
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 

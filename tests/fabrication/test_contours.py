@@ -1,7 +1,6 @@
 import numpy as np
 import shapely
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from shapely import Point, Polygon, affinity, box
 
 from chequer.layout.geometry.merge import merged

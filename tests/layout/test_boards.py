@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 
 from chequer import InputError
 from chequer.layout.assembly.drawing import node_places
@@ -165,7 +164,7 @@ def test_a_layout_saved_in_format_1_opens_and_is_drawn_clean():
     ("text", "words"),
     [
         ('{"format": 2}', "Upgrade"),
-        ('{"format": 1}', "is missing"),
+        ('{"format": 1}', 'has no "name"'),
         ("[", "damaged"),
         ("[]", "damaged"),
     ],

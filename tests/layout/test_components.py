@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from chequer.layout.components.branchline import Branchline, branchline
 from chequer.layout.components.load import load

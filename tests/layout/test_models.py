@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import skrf
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy import sparse
 from scipy.constants import c, epsilon_0
 from scipy.sparse.linalg import spsolve

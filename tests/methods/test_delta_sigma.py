@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 import skrf
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import chequer
 from chequer.synth.delta_sigma.coupling import dipole_impedance, scan_matched, unmatched
@@ -147,7 +146,7 @@ def test_gamma_follows_the_goals():
     knee = delta_sigma(**long).figures["delta_sigma"]
     quiet = delta_sigma(**long, min_sqnr_db=knee["sqnr_db"] + 0.5)
     assert not quiet.missed_goals and quiet.figures["delta_sigma"]["gamma"] > knee["gamma"]
-    assert "below the limit of 60" in delta_sigma(gamma=1.2, min_sqnr_db=60).missed_goals[0]
+    assert "under the goal of 60 dB" in delta_sigma(gamma=1.2, min_sqnr_db=60).missed_goals[0]
 
 
 def test_a_half_wave_array_is_filled_in_with_a_warning():

@@ -2,8 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy.optimize import linprog
 from scipy.special import j1
 
@@ -125,7 +124,7 @@ def test_printed_elements_meet_the_mask_despite_their_coupling(examples):
 def test_a_pattern_out_of_reach_is_reported_and_the_spacing_still_holds():
     result = sparse(16, max_sll_db=-40, min_spacing=1.0)
     assert least_gap(result) >= 1 - 1e-9
-    assert "above the limit of -40" in result.missed_goals[0] and not result.checks[0].met
+    assert "over the goal of -40 dB" in result.missed_goals[0] and not result.checks[0].met
     few = sparse(reference="uniform", subarrays=6)
     assert len(few.positions) <= 6 and "pattern error" in few.missed_goals[0]
 

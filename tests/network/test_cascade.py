@@ -2,8 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from chequer.network.circuit.accuracy import accuracy
 from chequer.network.circuit.cascade import Block, cascade

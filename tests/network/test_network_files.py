@@ -47,7 +47,7 @@ def test_a_network_survives_its_file(tmp_path, encoding):
         ('"through"', '"thru"', r"tiles\[2\].*'through'"),
         ("-1.5", "NaN", r"tiles\[0\].ratio_db"),
         ("-1.5", "null", r"tiles\[0\].ratio_db"),
-        ("[-30.0, 0.0]", "[-30.0]", "list of 2"),
+        ("[-30.0, 0.0]", "[-30.0]", r"tiles\[0\].phase_deg\[1\]"),
         ("[[0.0, 1.0], ", "[", r"weights\[0\]"),
         ("\n}", "", "not JSON"),
     ],
@@ -60,11 +60,10 @@ def test_a_damaged_file_is_refused(tmp_path, old, new, words):
         read_network(path)
 
 
-@pytest.mark.parametrize("suffix", ["png", "svg", "pdf"])
-def test_the_schematic_is_the_same_each_time(tmp_path, suffix):
+def test_the_schematic_is_the_same_each_time(tmp_path):
     for name in "ab":
-        draw_schematic(NETWORK, tmp_path / f"{name}.{suffix}")
-    assert (tmp_path / f"a.{suffix}").read_bytes() == (tmp_path / f"b.{suffix}").read_bytes()
+        draw_schematic(NETWORK, tmp_path / f"{name}.png")
+    assert (tmp_path / "a.png").read_bytes() == (tmp_path / "b.png").read_bytes()
 
 
 def test_the_schematic_shows_the_ratio(tmp_path):

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from chequer.network.figures import figures, passivity_loss_db
 from chequer.network.response import live_inputs, receive, response, tile_matrix, transmit

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from chequer.network.circuit.accuracy import accuracy, errors
 from chequer.network.circuit.cascade import Block, cascade, port_names

@@ -5,8 +5,7 @@ import math
 import shutil
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import chequer
 from chequer.output import staged, write_json

@@ -2,8 +2,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from chequer.errors import InputError
 from chequer.synth.classic.chess import chess_phi, coupler_angles, illumination
@@ -188,7 +187,7 @@ def test_what_does_not_apply_is_refused(method, keys, words):
 
 def test_a_level_out_of_reach_is_a_missed_goal():
     result = classic("contiguous", 12, subarrays=3, max_sll_db=-20)
-    assert "above max_sll_db = -20" in result.missed_goals[0]
+    assert "over the goal of -20 dB. Steer less far, raise max_sll_db" in result.missed_goals[0]
     assert [check.met for check in result.checks] == [False]
 
 

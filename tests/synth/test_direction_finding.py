@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from chequer.errors import InputError
 from chequer.synth.direction.trials import sample_covariances
@@ -116,7 +115,7 @@ def test_the_spec_asks_for_curves_and_sets_a_goal(tmp_path):
     assert table["snr_db"].tolist() == [0, 20]
     assert table["music_rms_deg"][1] == result.figures["direction_finding"]["music_error_deg"]
     assert (tmp_path / "direction_finding.png").stat().st_size > 10_000
-    assert "above max_error_deg" in result.missed_goals[0]
+    assert "raise max_error_deg" in result.missed_goals[0]
 
 
 @pytest.mark.parametrize(

@@ -82,14 +82,14 @@ def test_a_grating_lobe_that_the_elements_weaken_is_a_warning(spec):
 def test_sidelobes_that_rival_the_beam_are_a_missed_goal_with_its_cause(spec):
     result = synthesise(spec({"elements": 8, "spacing": 0.5}, subarrays=3, hard_nulls=[{"u": 0.3}]))
     assert "takes 3.7 dB from the beam at u = 0.2" in result.warnings[0]
-    assert "rivalling the beam" in result.missed_goals[0]
+    assert "They rival the beam" in result.missed_goals[0]
 
 
 def test_a_ripple_out_of_reach_is_a_missed_goal_also_on_the_board(spec):
     array = {"spacing": 0.5, "element": "cosine", "cosine_exponent": 3}
     result = synthesise(spec(array, steering_u=[-0.8, 0.8], power_ripple_db=0.02))
     for design in (result, result.through(result.phi)):
-        assert sum("power sum ripples" in goal for goal in design.missed_goals) == 1
+        assert sum("Power-sum ripple is" in goal for goal in design.missed_goals) == 1
 
 
 def test_lengths_with_units_are_turned_into_wavelengths(spec):

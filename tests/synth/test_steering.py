@@ -60,7 +60,7 @@ def test_a_board_that_fills_a_hard_null_misses_the_goal(spec):
     result = synthesise(spec(hard_nulls=[{"u": 0.7}]))
     assert not result.through(MIX @ result.phi).missed_goals
     [missed] = result.through(result.phi * [1, 1.05, 1, 1]).missed_goals
-    assert "On the board the hard null at u = 0.7" in missed
+    assert "dB (board), over the goal of -60 dB. Its depth" in missed
 
 
 @pytest.mark.parametrize("response", [np.ones((2, 4)), np.eye(3, 4), np.full((2, 4), np.nan)])

@@ -4,14 +4,7 @@ import re
 from itertools import groupby
 
 from chequer.errors import InputError
-from chequer.readers.farfield.rows import (
-    Line,
-    check_length,
-    count,
-    from_parts,
-    numbered,
-    numbers,
-)
+from chequer.readers.farfield.rows import Line, check_length, count, from_parts, numbered, numbers
 from chequer.synth.farfield import FarField
 
 _COLUMNS = ["theta", "phi", "re(etheta)", "im(etheta)", "re(ephi)", "im(ephi)"]

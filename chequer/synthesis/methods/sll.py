@@ -1,5 +1,7 @@
 """`method = "sll"`: the Φ with the lowest sidelobes over the steering range."""
 
+from dataclasses import replace
+
 from chequer.spec.methods.sll import SllSection
 from chequer.synth.array import AntennaArray
 from chequer.synth.feasibility import check_goal
@@ -11,6 +13,8 @@ from chequer.synthesis.methods.outcome import Outcome
 from chequer.synthesis.resolve import steering_directions, synthesis_goal
 from chequer.verdict import Check
 
+_ON_NULLS = "Its depth is set by the network's errors: raise its level_db, or add a soft null."
+
 
 class LowestSidelobes(Outcome):
     def warnings(self, design: SteeredArray) -> list[str]:
@@ -19,34 +23,18 @@ class LowestSidelobes(Outcome):
     def checks(self, design: SteeredArray) -> list[Check]:
         """The power sum is a goal for Φ alone: on a board it shows in sidelobes and squint."""
         goal, model, level = design.goal, self.model(design), figures(design)["masked_sll_db"]
-        eased = "power_ripple_db, add subarrays, or steer less far."
-        lobes = Check(
-            "Sidelobe level",
-            level,
-            goal.max_sll_db or AMBIGUOUS_DB,
-            "dB",
-            model,
-            figure="masked_sll_db",
-            remedy=("That is max_sll_db." if goal.max_sll_db else "They rival the beam.")
-            + f" Raise sidelobe_start_{goal.unit} or {eased}",
-        )
+        eased, checks = "power_ripple_db, add subarrays, or steer less far.", []
+        if level is not None:
+            cause = "That is max_sll_db" if goal.max_sll_db else "They rival the beam"
+            remedy = f"{cause}. Raise sidelobe_start_{goal.unit} or {eased}"
+            check = Check("Sidelobe level", level, goal.max_sll_db or AMBIGUOUS_DB, "dB", model)
+            checks.append(replace(check, figure="masked_sll_db", remedy=remedy))
         ripple = self.design.ripple_db, goal.ripple_db
-        return [
-            *([] if level is None else [lobes]),
-            Check("Power-sum ripple", *ripple, "dB", "ideal Φ", remedy=f"Raise {eased}"),
-            *(
-                Check(
-                    f"Hard null at {goal.label(null.direction)}",
-                    leak,
-                    null.level_db,
-                    "dB",
-                    model,
-                    remedy="Its depth is set by the errors of the network: raise its level_db, or "
-                    "deepen it in the beamformer with a soft null.",
-                )
-                for null, leak in zip(goal.hard_nulls, design.hard_null_db.tolist(), strict=True)
-            ),
-        ]
+        checks.append(Check("Power-sum ripple", *ripple, "dB", "ideal Φ", remedy=f"Raise {eased}"))
+        for null, leak in zip(goal.hard_nulls, design.hard_null_db.tolist(), strict=True):
+            name = f"Hard null at {goal.label(null.direction)}"
+            checks.append(Check(name, leak, null.level_db, "dB", model, remedy=_ON_NULLS))
+        return checks
 
 
 def solve(section: SllSection, job: Job) -> Outcome:

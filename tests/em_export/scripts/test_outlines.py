@@ -2,8 +2,7 @@ from dataclasses import replace
 
 import pytest
 import shapely
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from shapely import Polygon, box
 
 from chequer.em_export.model.structure import component_structure
