@@ -5,47 +5,31 @@ from typing import Annotated
 
 from typer import Option
 
+from chequer.cli import options as shared
 from chequer.cli.console import finish, progress_bars, show_json
-from chequer.cli.options import (
-    Built,
-    Cache,
-    Density,
-    Jobs,
-    Json,
-    OpenEms,
-    Quiet,
-    Refinement,
-    Scheduler,
-    Text,
-    option,
-)
-from chequer.display.rows import (
-    PLANAR,
-    beam_rows,
-    solver_rows,
-    whole_board_columns,
-)
+from chequer.cli.options import Text, option
+from chequer.display.rows import PLANAR, beam_rows, solver_rows, whole_board_columns
 
 
 def command(
-    folder: Built,
+    folder: shared.Built,
     solver: Annotated[
         Text, option("--solver", "NAME", "planar or openems. By default planar, where it can.")
     ] = None,
-    refinement: Refinement = None,
+    refinement: shared.Refinement = None,
     all_ports: Annotated[
         bool, Option("--all-ports", help="In openEMS, drive the element ports too.")
     ] = False,
     only_estimate: Annotated[
         bool, Option("--estimate", help="Show the time and memory needed, and stop.")
     ] = False,
-    density: Density = None,
-    openems: OpenEms = None,
-    cache: Cache = None,
-    scheduler: Scheduler = None,
-    jobs: Jobs = None,
-    as_json: Json = False,
-    quiet: Quiet = False,
+    density: shared.Density = None,
+    openems: shared.OpenEms = None,
+    cache: shared.Cache = None,
+    scheduler: shared.Scheduler = None,
+    jobs: shared.Jobs = None,
+    as_json: shared.Json = False,
+    quiet: shared.Quiet = False,
 ) -> None:
     """Solve a whole board, and compare it with what the build reported.
 

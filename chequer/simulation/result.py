@@ -9,14 +9,12 @@ import skrf
 
 from chequer.display.rows import PLANAR, WHOLE_BOARD
 from chequer.files.formats import SUMMARY
-from chequer.files.json import write_json
 from chequer.folder.opening import BuiltFolder
-from chequer.folder.writing import staged
 from chequer.network.circuit.accuracy import accuracy
 from chequer.network.circuit.cascade import s_at
 from chequer.network.circuit.touchstone import write_touchstone
 from chequer.readers.phi import write_phi
-from chequer.report import refresh_report
+from chequer.report import addition
 from chequer.simulation.array import SimulatedBeams
 from chequer.verdict import checked_again, mesh_warnings, verdict
 
@@ -72,16 +70,13 @@ class Simulation:
         remarks = [f"Model: {found.solver}. Driven ports: {', '.join(summary['driven'])}."]
         if len(found.driven) < self.feed.nports:
             remarks.append("Entries between element ports x were not determined, and are 0.")
-        with staged(found.built.path, command="simulate", adds=True) as scratch:
-            (folder := scratch / "full_wave").mkdir()
+        with addition(found.built.path, "full_wave", summary) as folder:
             if found.beams is None:
                 write_touchstone(self.feed, folder, "feed", remarks)
                 write_phi(summary["full_wave"]["weights"], folder / "weights.csv")
             else:
                 found.beams.write(folder)
             found.draw(folder / "fields.png")
-            write_json(summary, folder / "summary.json")
-        refresh_report(found.built.path)
 
     def _accuracy(self, network: skrf.Network) -> dict[str, Any]:
         built = self._found.built

@@ -98,6 +98,5 @@ def _keeps_copper(saved: SavedNetwork, settings: Settings) -> bool:
         return False
     solver = {"openems", "cache", "scheduler", "refinement"}
     ignored: Any = {"name": True, "jobs": True, "board": {"tune": True, "solver": solver}}
-    return settings.model_dump(exclude=ignored) == merged(saved.spec, {}).model_dump(
-        exclude=ignored
-    )
+    now, before = (each.model_dump(exclude=ignored) for each in (settings, merged(saved.spec, {})))
+    return now == before
