@@ -172,7 +172,7 @@ def _round_vias(vias: Real, copper: Shape) -> Real:
 
 
 def _thinned(wanted: Real, inner: Rings) -> Real:
-    """The points that have room. A row is x, y, and its room from the edge and from earlier rows."""
+    """The points that have room. Rows are x, y, room from the edge, and from earlier rows."""
     places, room = wanted[:, :2], wanted[:, 3]
     crowded = inner.tree.query(shapely.points(places), "dwithin", wanted[:, 2])[0]
     free = np.setdiff1d(np.arange(len(places)), crowded)
