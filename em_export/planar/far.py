@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from scipy import fft, sparse
 
 from chequer.arrays import Complex, Indices, Real
-from chequer.em_export.planar.green import Kernels
 from chequer.em_export.planar.model import Structure
 from chequer.em_export.planar.sources import Sources
+from chequer.em_export.planar.split import Split
 
 STEPS_PER_REACH = 4.0
 _MARGIN = 6  # steps, over which the seam of the padded kernel dies away
@@ -72,11 +72,11 @@ def _splines(t: Real) -> Real:
     return np.stack([s**3, 4 - 3 * t**2 * (1 + s), 4 - 3 * s**2 * (1 + t), t**3], axis=-1) / 6
 
 
-def far_spectra(grid: Grid, kernels: Kernels, reach: float) -> Spectra:
+def far_spectra(grid: Grid, split: Split) -> Spectra:
     """A, P, X and V on the padded grid's wavenumbers."""
     x, y = (np.arange(size // 2 + 1) for size in grid.padded)
     # The kernels are even in x and in y, so a cosine transform of one quadrant is enough.
-    quadrant = fft.dctn(kernels.far(grid.step * np.hypot(x[:, None], y), reach), 1, axes=(0, 1))
+    quadrant = fft.dctn(split.far(grid.step * np.hypot(x[:, None], y)), 1, axes=(0, 1))
     by_x, by_y = (((2 + np.cos(np.pi * n / n[-1])) / 3) ** 2 for n in (x, y))
     quadrant = (np.moveaxis(quadrant, -1, 0) / by_x[:, None] / by_y).astype(np.complex64)
     return quadrant[:, np.append(x, x[-2:0:-1])][:, :, np.append(y, y[-2:0:-1])].copy()

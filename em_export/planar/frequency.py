@@ -13,6 +13,7 @@ from chequer.units import format_frequency
 
 Record = dict[str, np.ndarray]
 
+_TOLERANCE = 1e-3
 _GAIN = 1.02  # of a wave's amplitude: more than the leads' radiation can explain
 
 
@@ -35,13 +36,13 @@ def solve_at(prepared: Prepared, frequency: float) -> Record:
     """`s`, and at the design frequency the `currents` for a wave of 1 W into each port."""
     model, medium = prepared.model, prepared.model.structure.medium
     systems = [prepared.system, *prepared.standards.values()]
-    kernels = kernels_for(slab_at(medium, frequency), max(s.grid.furthest for s in systems))
+    kernels = kernels_for(slab_at(medium, frequency), max(s.furthest for s in systems))
     transfers = {}
     for index, system in prepared.standards.items():
-        admittance, currents = driven(system, kernels)
+        admittance, currents = driven(system, kernels, _TOLERANCE**2)
         crossing = model.standards[index].crossing @ currents
         transfers[index] = leads.to_the_planes(admittance, crossing)
-    admittance, currents = driven(prepared.system, kernels)
+    admittance, currents = driven(prepared.system, kernels, _TOLERANCE)
     each = [transfers[model.standards.index(standard)] for standard in model.standards]
     s, drive = leads.scattering(admittance, model.groups, each)
     if not (np.isfinite(s).all() and np.linalg.norm(s, 2) < _GAIN):

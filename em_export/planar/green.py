@@ -72,21 +72,6 @@ class Kernels:
     def whole(self, distance: Real) -> Complex:
         return self.spline(distance) / distance[..., None] + _logarithm(self.slab, distance)
 
-    def far(self, distance: Real, reach: float) -> Complex:
-        """The kernels beyond `reach`, and within it an even polynomial that joins them smoothly."""
-        fit = np.array([-0.15, -0.05, 0.05, 0.15])
-        terms = np.linalg.solve(np.vander(fit), self.whole(reach * np.sqrt(1 + fit)))
-        values, within = self.whole(np.maximum(distance, reach)), distance < reach
-        terms[-1] = self.whole(np.array(reach))
-        values[within] = np.vander((distance[within] / reach) ** 2 - 1, len(fit)) @ terms
-        return values
-
-    def near(self, distance: Real, reach: float) -> Complex:
-        """What `far` leaves out, less the `singular` terms."""
-        distance = np.maximum(distance, 1e-5 * self.slab.height)
-        singular = self.slab.singular / distance[..., None]
-        return self.whole(distance) - singular - self.far(distance, reach)
-
 
 def kernels_for(slab: Slab, furthest: float) -> Kernels:
     """Sommerfeld's integrals, tabulated from the source out to `furthest`."""

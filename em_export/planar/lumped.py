@@ -6,10 +6,10 @@ from scipy.constants import mu_0
 from scipy.spatial import KDTree
 
 from chequer.arrays import Complex
-from chequer.em_export.planar.green import Kernels
 from chequer.em_export.planar.model import Structure
 from chequer.em_export.planar.sheet import line_resistance, sheet_for
 from chequer.em_export.planar.sources import Sources
+from chequer.em_export.planar.split import Split
 from chequer.layout.models.line import Z0
 
 
@@ -45,23 +45,21 @@ def impedances(structure: Structure, sources: Sources, frequency: float) -> spar
     return total.tocsr()
 
 
-def post_reactions(
-    structure: Structure, sources: Sources, kernels: Kernels, reach: float
-) -> sparse.csr_array:
+def post_reactions(structure: Structure, sources: Sources, split: Split) -> sparse.csr_array:
     """Half of the posts' near reactions, on the charges and on each other."""
     centres = np.array([post.centre for post in structure.posts])
     radii, first = np.array([post.radius for post in structure.posts]), structure.basis.count
-    tree, unknowns = KDTree(centres), structure.unknowns
+    tree, unknowns, reach = KDTree(centres), structure.unknowns, split.reach
 
     found = tree.sparse_distance_matrix(
         KDTree(structure.mesh.centroids), reach, output_type="ndarray"
     )
     distance = np.minimum(np.hypot(found["v"], radii[found["i"]]), reach)
-    entries = kernels.near(distance, reach)[:, 2], (found["j"], first + found["i"])
+    entries = split.near(distance)[:, 2], (found["j"], first + found["i"])
     on_charges = sources.leaving.T @ sparse.csr_array(entries, shape=sources.leaving.shape)
 
     found = tree.sparse_distance_matrix(tree, reach, output_type="ndarray")
     # The mean logarithm of the distance to a tube is that of its radius, from within or on it.
     distance = np.maximum(found["v"], np.maximum(radii[found["i"]], radii[found["j"]]))
-    entries = kernels.near(distance, reach)[:, 3] / 2, (first + found["i"], first + found["j"])
+    entries = split.near(distance)[:, 3] / 2, (first + found["i"], first + found["j"])
     return on_charges + sparse.csr_array(entries, shape=(unknowns, unknowns))

@@ -8,10 +8,10 @@ from scipy.spatial import KDTree
 
 from chequer.arrays import Indices, Real
 from chequer.em_export.planar.basis import gauss
-from chequer.em_export.planar.green import Kernels
 from chequer.em_export.planar.mesh import Mesh
 from chequer.em_export.planar.model import Structure
 from chequer.em_export.planar.sources import Sources
+from chequer.em_export.planar.split import Split
 
 _TABLE = 48  # entries per substrate height
 _CLOSE = 0.7  # cell lengths: across a smaller gap, 1/R is integrated in closed form
@@ -82,15 +82,15 @@ def _crowded(order: int) -> Real:
 
 
 def cell_reactions(
-    structure: Structure, sources: Sources, pairs: Pairs, kernels: Kernels, reach: float
+    structure: Structure, sources: Sources, pairs: Pairs, split: Split
 ) -> sparse.csr_array:
     """Half the reactions between cells: the whole is this and its transpose."""
     from chequer.em_export.planar.integrals import add_reactions
 
     mesh, basis, points, pattern = structure.mesh, structure.basis, sources.points, pairs.pattern
-    scale = _TABLE / kernels.slab.height
-    furthest = reach + 2 * np.linalg.norm(points.offsets, axis=1).max()
-    values = kernels.near(np.arange(int(furthest * scale) + 3) / scale, reach)[:, :2]
+    scale = _TABLE / split.kernels.slab.height
+    furthest = split.reach + 2 * np.linalg.norm(points.offsets, axis=1).max()
+    values = split.near(np.arange(int(furthest * scale) + 3) / scale)[:, :2]
     table = np.concatenate([values[:-1], np.diff(values, axis=0)], axis=1).view(float)
     data, scalars = np.zeros(pattern.nnz, complex), np.empty(len(pairs.neighbours), complex)
     starts, columns = (
@@ -100,7 +100,7 @@ def cell_reactions(
         (pairs.rows, pairs.neighbours, pairs.slots, pairs.singular),
         (points.starts, points.offsets, points.weights * mesh.areas[points.cell], mesh.centroids),
         (basis.unknown, basis.shapes, basis.signs / mesh.areas[:, None]),
-        (table, scale, kernels.slab.singular, _SLOPES),
+        (table, scale, split.kernels.slab.singular, _SLOPES),
         (starts, columns, data, scalars),
         (np.empty((basis.count, 4), np.intp), np.empty((3, 3), complex), np.empty((2, 3), complex)),
     )

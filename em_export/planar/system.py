@@ -14,12 +14,13 @@ from chequer.em_export.planar.lumped import impedances, post_reactions
 from chequer.em_export.planar.model import Structure
 from chequer.em_export.planar.near import Pairs, cell_reactions, pairs_within
 from chequer.em_export.planar.sources import Sources, sources_of
+from chequer.em_export.planar.split import LINE, split_at
 from chequer.errors import SolverError
+from chequer.layout.models.line import guided_wavelength
 from chequer.units import format_frequency
 
 _REACH = 7.0  # substrate heights
 _REACH_IN_CELLS = 3.0
-_TOLERANCE = 1e-4
 _MOST_STEPS = 120
 BLOCK = 16
 """Ports that are solved together."""
@@ -35,6 +36,11 @@ class System:
     pairs: Pairs
     grid: Grid
 
+    @property
+    def furthest(self) -> float:
+        """To which the kernels must be known."""
+        return max(self.grid.furthest, LINE * self.reach)
+
 
 def reach_of(structure: Structure) -> float:
     height = structure.medium.substrate.height
@@ -47,20 +53,27 @@ def system_of(structure: Structure) -> System:
     return System(structure, reach, sources, pairs, grid_for(structure, sources, reach))
 
 
-def driven(system: System, kernels: Kernels) -> tuple[Complex, Complex]:
-    """The admittance matrix at the sources, and the unknowns for a volt on each."""
+def driven(system: System, kernels: Kernels, tolerance: float) -> tuple[Complex, Complex]:
+    """The admittance matrix at the sources, and the unknowns for a volt on each.
+
+    The unknowns are good to about the `tolerance`, and the admittance to its square.
+    """
     structure, reach, sources = system.structure, system.reach, system.sources
     frequency = kernels.slab.k0 * c / (2 * np.pi)
     ohms = 2j * np.pi * frequency * mu_0
-    half = post_reactions(structure, sources, kernels, reach)
+    medium = structure.medium
+    split = split_at(
+        kernels, reach, 2 * np.pi / guided_wavelength(medium) * frequency / medium.frequency
+    )
+    half = post_reactions(structure, sources, split)
     half = half + impedances(structure, sources, frequency) / (2 * ohms)
-    half = cell_reactions(structure, sources, system.pairs, kernels, reach) + half
+    half = cell_reactions(structure, sources, system.pairs, split) + half
     near = (half + half.T).tocsr()
     del half
     scale = 1 / np.sqrt(abs(near.diagonal()))[:, None]
     near.data *= np.repeat(scale, np.diff(near.indptr)) * scale[near.indices, 0]
     factors = splu(near.T, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-    spectra = far_spectra(system.grid, kernels, reach)
+    spectra = far_spectra(system.grid, split)
 
     def operator(currents: Complex) -> Complex:
         return near @ currents + scale * far_reactions(system.grid, spectra, scale * currents)
@@ -71,7 +84,7 @@ def driven(system: System, kernels: Kernels) -> tuple[Complex, Complex]:
     currents, residual = np.empty_like(right), np.empty_like(right)
     for block in np.array_split(np.arange(len(ports)), -(-len(ports) // BLOCK)):
         currents[:, block], residual[:, block], steps = block_gcr(
-            operator, factors.solve, np.ascontiguousarray(right[:, block]), _TOLERANCE, _MOST_STEPS
+            operator, factors.solve, np.ascontiguousarray(right[:, block]), tolerance, _MOST_STEPS
         )
         if steps == _MOST_STEPS:
             raise SolverError(
