@@ -72,8 +72,8 @@ def singular_moments(
 def add_reactions(
     pairs: tuple[Indices, Indices, Indices, Real],
     points: tuple[Indices, Real, Real, Real],
-    basis: tuple[Indices, Real, Real],
-    kernels: tuple[Real, float, Complex, float],
+    basis: tuple[Indices, Real, Real, Real],
+    kernels: tuple[Real, float, Complex],
     matrix: tuple[Indices, Indices, Complex, Complex],
     scratch: tuple[Indices, Complex, Complex],
 ) -> None:
@@ -81,14 +81,14 @@ def add_reactions(
 
     `pairs` is the compressed rows of the cells' neighbours, and where each pair has its singular
     moments, or −1. `points` is the quadrature's starts, offsets and areas, and the centroids.
-    `basis` is the unknowns, shapes and charge densities. `kernels` is a table of A and P without
-    their singular terms, its entries per metre, those terms, and the weight of slope on slope.
-    The last of `matrix` receives each pair's integral of P.
+    `basis` is the unknowns, shapes, divergences and ramps. `kernels` is a table of A and P without
+    their singular terms, its entries per metre, and those terms. The last of `matrix` receives
+    each pair's reaction per divergence.
     """
     rows, neighbours, slots, singular = pairs
     starts, offsets, areas, centroids = points
-    unknown, shapes, charges = basis
-    table, scale, strengths, slopes = kernels
+    unknown, shapes, charges, ramps = basis
+    table, scale, strengths = kernels
     row_starts, columns, data, scalars = matrix
     places, moments, tested = scratch
     for own in range(len(rows) - 1):
@@ -130,9 +130,11 @@ def add_reactions(
                     moments[i, 0] += complex(factor * a_re, factor * a_im)
                     moments[i, 1] += complex(factor * x_re, factor * x_im)
                     moments[i, 2] += complex(factor * y_re, factor * y_im)
-            for i in range(1, 3):
-                for j in range(1, 3):
-                    moments[i, j] = complex(slopes * moments[i, j].real, moments[i, j].imag)
+            for i in range(2):
+                for j in range(2):
+                    both = ramps[own, 0, i] * ramps[other, 0, j]
+                    both += ramps[own, 1, i] * ramps[other, 1, j]
+                    scalar += both * moments[i + 1, j + 1].real
             half = 0.5 if other == own else 1.0
             scalars[pair] = half * scalar
             for side in range(4):

@@ -16,9 +16,6 @@ from chequer.em_export.planar.split import Split
 _TABLE = 48  # entries per substrate height
 _CLOSE = 0.7  # cell lengths: across a smaller gap, 1/R is integrated in closed form
 _TOUCHING = 0.2
-_SLOPES = 2.0
-"""The charge along a line is a staircase, whose steps hold energy and speed the wave up by some
-(βΔ)². The slopes of the current hold as much, so counting them twice cancels that error."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +78,18 @@ def _crowded(order: int) -> Real:
     return np.array([points**2 * (3 - 2 * points), 6 * points * (1 - points) * weights])
 
 
+def _ramps(mesh: Mesh) -> Real:
+    """The slope of the current along each cell's longer axis, for a unit of divergence.
+
+    The charge along a line is a staircase, whose steps hold energy and speed the wave up by some
+    (βΔ)². These ramps hold as much, so counting them a second time cancels that error.
+    """
+    a, b, c, d = mesh.corners.transpose(1, 0, 2)
+    axes = np.stack([b - a + c - d, d - a + c - b], axis=1)
+    spread = np.linalg.matrix_power(axes.transpose(0, 2, 1) @ axes, 2)
+    return spread / np.trace(spread, axis1=1, axis2=2)[:, None, None]
+
+
 def cell_reactions(
     structure: Structure, sources: Sources, pairs: Pairs, split: Split
 ) -> sparse.csr_array:
@@ -99,8 +108,8 @@ def cell_reactions(
     add_reactions(
         (pairs.rows, pairs.neighbours, pairs.slots, pairs.singular),
         (points.starts, points.offsets, points.weights * mesh.areas[points.cell], mesh.centroids),
-        (basis.unknown, basis.shapes, basis.signs / mesh.areas[:, None]),
-        (table, scale, split.kernels.slab.singular, _SLOPES),
+        (basis.unknown, basis.shapes, basis.signs / mesh.areas[:, None], _ramps(mesh)),
+        (table, scale, split.kernels.slab.singular),
         (starts, columns, data, scalars),
         (np.empty((basis.count, 4), np.intp), np.empty((3, 3), complex), np.empty((2, 3), complex)),
     )

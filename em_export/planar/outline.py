@@ -20,9 +20,12 @@ from chequer.layout.merge import polygons_in
 CORNER = math.radians(28)
 """A vertex that turns by more is a corner, and not part of a curve."""
 _FACING = -math.cos(math.radians(20))
-_NEAR_CORNER = 2.5  # edge strips from a corner to the next point
+_NEAR_CORNER = 3.0  # edge strips from a corner to the next point
 _SMALLEST_STEP = 0.25  # edge strips: a shorter chord becomes a point
 _WIDEST_LINE = 4.0  # 50 Ω widths
+_KEPT_AREA = 0.95
+"""Of what a chord cuts off a curve. Current zigzags along chords and so is a little slower; with
+this share a bend's delay hardly depends on the number of its chords."""
 
 Flags = NDArray[np.bool_]
 
@@ -131,7 +134,7 @@ def divided_outline(copper: Shape, sizes: Sizes, openings: Real) -> tuple[Rings,
     knots = _knots(drawn, sizes, whole)
     stations = np.sort(np.concatenate([knots, _between(drawn, sizes, knots, whole)]))
     chords = Rings(drawn.point_at(stations), drawn.ring[drawn.edge_at(stations)[0]])
-    bulges = _bulges(drawn, chords, stations) / chords.lengths
+    bulges = _KEPT_AREA * _bulges(drawn, chords, stations) / chords.lengths
     chords = _without_steps(Rings(chords.points - chords.shifts(bulges), chords.ring), sizes)
     return chords, _nearest_edges(chords, openings)
 

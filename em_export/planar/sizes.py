@@ -10,9 +10,9 @@ from chequer.layout.models.line import Medium, guided_wavelength, width_for
 
 _CELLS_PER_WAVELENGTH = 30
 _LONGEST_IN_WIDTHS = 4.0
-_STRIPS_PER_WIDTH = 12
+_STRIPS_PER_WIDTH = 10
 _TURN = math.radians(23)
-_GRADING = 7.0
+_GRADING = 6.0
 _LEAD, _THIN = 8.0, 48.0  # substrate heights
 _HEADROOM = 1.25  # a mesh serves up to this multiple of the frequency that it was made for
 

@@ -38,7 +38,7 @@ Frequencies = Sequence[float] | Real
 
 FINER = 1.5
 """The factor on the density that gives a mesh of at least twice the unknowns."""
-_ORDER = 2.0  # the mesh's error falls as this power of the density
+_ORDER = 1.5  # the mesh's error falls as this power of the density
 _FIRST_POINTS = 7
 
 

@@ -40,7 +40,7 @@ def split_at(kernels: Kernels, reach: float, beta: float) -> Split:
     `beta`. That makes it so good a preconditioner that two or three steps are enough.
     """
     fit = np.array([-0.15, -0.05, 0.05, 0.15])
-    terms = np.linalg.solve(np.vander(fit), kernels.whole(reach * np.sqrt(1 + fit)))
+    terms = np.linalg.inv(np.vander(fit)) @ kernels.whole(reach * np.sqrt(1 + fit))
     terms[-1] = kernels.whole(np.array(reach))
     along = (np.arange(256) + 0.5) / 256 * LINE * reach
     wave = np.cos(beta * along) * np.cos(np.pi / 2 * along / (LINE * reach)) ** 2

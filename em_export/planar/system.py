@@ -72,7 +72,14 @@ def driven(system: System, kernels: Kernels, tolerance: float) -> tuple[Complex,
     del half
     scale = 1 / np.sqrt(abs(near.diagonal()))[:, None]
     near.data *= np.repeat(scale, np.diff(near.indptr)) * scale[near.indices, 0]
-    factors = splu(near.T, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    factors = splu(
+        near.T,
+        "MMD_AT_PLUS_A",
+        diag_pivot_thresh=0.0,
+        relax=4,
+        panel_size=8,
+        options={"SymmetricMode": True},
+    )
     spectra = far_spectra(system.grid, split)
 
     def operator(currents: Complex) -> Complex:
