@@ -1,30 +1,28 @@
-"""How far default and tuned tiles are from openEMS, at the corners of the default limits.
+"""How far the circuit model's tiles are from openEMS, at the corners of the default limits.
 
-    python benchmarks/tile_accuracy.py [--density 4] [--default-only] [--save FILE] [LAMINATE ...]
+    python benchmarks/tile_accuracy.py [--density 4] [--save FILE] [LAMINATE ...]
 
 None of these laminates is among those that the corrections were fitted to.
 """
 
 import argparse
 import json
-from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 from scipy.linalg import block_diag
 
 from chequer.arrays import Complex
-from chequer.em_export.openems.solving import OpenEmsSolver
-from chequer.em_export.tuning.correction import differences, predicted, spill
-from chequer.em_export.tuning.tiles import Round, rounds
-from chequer.layout.circuit import sweep
-from chequer.layout.models.line import Medium
+from chequer.em_export.model.tiles import closed_form, tile_structures
+from chequer.em_export.openems.solving import OpenEmsSolver, Setup, solve
+from chequer.em_export.tuning.correction import spill
+from chequer.layout.models.line import Medium, at_design
 from chequer.layout.placement import place
+from chequer.layout.plan import Plan
 from chequer.layout.refit import refit
 from chequer.layout.technology.fab import FabProfile
 from chequer.layout.technology.substrate import find_substrate
 from chequer.layout.template import Template, tile_template
-from chequer.network.circuit.cascade import Block
 from chequer.network.response import tile_matrix
 from chequer.network.topology import Network, Tile
 
@@ -44,16 +42,13 @@ def corner_tiles(template: Template) -> Network:
     return Network(tuple(range(6)), tuple(range(6)), tuple(tiles), np.eye(6, dtype=complex))
 
 
-def central(block: Block) -> Complex:
-    return block.s[len(block.s) // 2]
-
-
-def figures(this: Round, expected: Mapping[tuple[int, int], Block], network: Network) -> str:
+def figures(plan: Plan, simulated: list[Complex], network: Network) -> str:
     """The worst of the three tiles, against the model that sized them and against their targets."""
     model, target, spilt = [], [], []
-    for tile, (key, pieces) in zip(network.tiles, this.plan.tiles().items(), strict=True):
-        s = central(this.tiles[key])
-        model.append(s[2:, :2] / central(expected[key])[2:, :2])
+    for tile, pieces, s in zip(network.tiles, plan.tiles().values(), simulated, strict=True):
+        model.append(
+            s[2:, :2] / closed_form(plan.medium, pieces, at_design(plan.medium))[0, 2:, :2]
+        )
         (a, b), (c, d) = s[2:, :2] / tile_matrix(tile)
         # The ratio's error, and that of the phase between the inputs.
         target.append(np.sqrt(abs(a * d / (b * c))) * np.exp(0.5j * np.angle(a * c / (b * d))))
@@ -67,8 +62,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("laminates", nargs="*", default=list(CASES))
     parser.add_argument("--density", type=float, default=OpenEmsSolver.density)
-    parser.add_argument("--default-only", action="store_true")
-    parser.add_argument("--save", type=Path, help="keep the default tiles' results, as JSON")
+    parser.add_argument("--save", type=Path, help="keep the tiles' results, as JSON")
     options = parser.parse_args()
     print(f"{'':20}from the model  from the target  return loss and isolation")
     saved = []
@@ -78,21 +72,13 @@ def main() -> None:
         network = corner_tiles(template)
         phi = block_diag(*map(tile_matrix, network.tiles))
         plan = refit(place(network, template), template, phi, False)
-        frequencies = sweep(frequency, len(plan.ports))
-        missed = dict.fromkeys(plan.tiles(), np.zeros(1, complex))
-        loop = rounds(plan, template, phi, False, OpenEmsSolver(density=options.density))
-        for number, this in enumerate(loop):
-            expected = predicted(this.plan, missed, frequencies)
-            label = f"round {number + 1}" if number else "default"
-            print(f"{name:10}{label:10}{figures(this, expected, network)}", flush=True)
-            simulated = {key: block.s for key, block in this.tiles.items()}
-            missed = differences(this.plan, simulated, frequencies)
-            for key, (left, right, coupler) in this.plan.tiles().items() if number == 0 else ():
-                s = central(this.tiles[key]).round(4)
-                parts = [vars(piece.component) for piece in (left, right, coupler)]
-                saved.append([name, height, frequency, *parts, s.real.tolist(), s.imag.tolist()])
-            if options.default_only:
-                break
+        setups = [Setup(structure) for structure in tile_structures(plan).values()]
+        solutions = solve(setups, OpenEmsSolver(density=options.density))
+        simulated = [solution.s[len(solution.s) // 2] for solution in solutions]
+        print(f"{name:20}{figures(plan, simulated, network)}", flush=True)
+        for pieces, s in zip(plan.tiles().values(), np.round(simulated, 4), strict=True):
+            parts = [vars(piece.component) for piece in pieces]
+            saved.append([name, height, frequency, *parts, s.real.tolist(), s.imag.tolist()])
     if options.save:
         options.save.write_text("[\n" + ",\n".join(map(json.dumps, saved)) + "\n]\n", "ascii")
 

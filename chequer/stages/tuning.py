@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
 import skrf
 
 from chequer.arrays import Complex, Real
+from chequer.bandwidth.goals import band_points
 from chequer.display.rows import CLOSED_FORM, OWN_TILES, PLANAR
 from chequer.em_export.planar import solver as planar
 from chequer.em_export.planar.boards import board_problem
@@ -130,11 +130,10 @@ def _tuned(
 
 def _goal(layout: Layout) -> TuningGoal:
     needs, settings = layout.needs, layout.needs.request.settings
-    edges = [-settings.bandwidth / 2, settings.bandwidth / 2] if settings.bandwidth else []
     return TuningGoal(
         phi=needs.phi,
         mixed=needs.limits.mix_ports,
-        frequencies=layout.plan.medium.frequency * (1 + np.array([0, *edges])),
+        frequencies=band_points(layout.plan.medium.frequency, settings.bandwidth, step=1),
         error_db=min(_GOOD_DB, settings.board.max_error_db / 2),
         error_deg=min(_GOOD_DEG, settings.board.max_error_deg / 2),
         keep_circuit=layout.optimised is not None,

@@ -16,11 +16,11 @@ from chequer.network.circuit.accuracy import Accuracy, accuracy, port_weights
 from chequer.network.circuit.fitting import mismatch_of
 
 MOST_ROUNDS = 7
-_MATCHING_ROUNDS = 2  # later steps only hold the match, which lets the response settle
+_MATCHING_ROUNDS = 2  # later steps only hold the match and the band, so that the response settles
 _SPILL = 10 ** (-40 / 20), 10 ** (-30 / 20)
 """A reflection or leak may grow to the first, and is brought down to the second."""
 # Weights in the fit, against 1 for the relative error of an entry of Φ:
-_SPILL_WEIGHT, _EDGE_WEIGHT, _STEP_WEIGHT = 0.35, 0.15, 0.02
+_SPILL_WEIGHT, _EDGE_WEIGHT, _STEP_WEIGHT = 0.35, 0.6, 0.02
 
 
 class Tunable(Protocol):
@@ -40,7 +40,7 @@ class Tunable(Protocol):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TuningGoal:
-    """Φ within `error_db` and `error_deg` at the first of the `frequencies`, well matched.
+    """Φ within `error_db` and `error_deg` at the middle one of the `frequencies`, well matched.
 
     With `keep_circuit` the circuit's own response is restored at every frequency in place of Φ,
     since to restore Φ would undo a design across a band or for yield.
@@ -71,25 +71,27 @@ def tuning_rounds(
     `solved` takes dimensions and frequencies to the S-parameters of the whole copper. Only the
     first round solves more than the design frequency.
     """
-    values, frequencies = model.start, goal.frequencies
-    circuit = model.s(values, frequencies)
-    wanted = [aimed_at(s, goal) for s in circuit]
-    s, misses = solved(values, frequencies), []
+    values, frequencies, middle = model.start, goal.frequencies, len(goal.frequencies) // 2
+    circuit, s, misses = model.s(values, frequencies), solved(values, frequencies), []
+    wanted = [aimed_at(each, goal) for each in circuit]
     allowed = np.maximum(abs(circuit), _SPILL[1])
-    allowed[0] = abs(s[0]).clip(*_SPILL)
+    allowed[middle] = abs(s[middle]).clip(*_SPILL)
     for number in range(MOST_ROUNDS):
-        miss = accuracy(s[0], wanted[0], goal.mixed).error_over(goal.error_db, goal.error_deg)
-        yield Round(values, accuracy(s[0], goal.phi, goal.mixed), miss)
-        misses.append(miss)
+        found = accuracy(s[middle], wanted[middle], goal.mixed)
+        misses.append(miss := found.error_over(goal.error_db, goal.error_deg))
+        yield Round(values, accuracy(s[middle], goal.phi, goal.mixed), miss)
         stalled = number > _MATCHING_ROUNDS and miss > 0.8 * min(misses[:-1])
         if (number and miss <= 1) or stalled or number + 1 == MOST_ROUNDS or not len(values):
             return
         if number >= _MATCHING_ROUNDS:
             allowed = np.maximum(allowed, abs(s))
+            wanted = [
+                aimed_at(each, goal) if k != middle else wanted[k] for k, each in enumerate(s)
+            ]
         fit = _Fit(model, goal, values, s, wanted, allowed)
         values = model.on_grid(fit.best())
         s = fit.predicted(values)
-        s[:1] = solved(values, frequencies[:1])
+        s[middle] = solved(values, frequencies[[middle]])[0]
 
 
 def aimed_at(s: Complex, goal: TuningGoal) -> Complex:
@@ -150,7 +152,7 @@ class _Fit:
             rates *= model.scale[:, None, None, None]
         rows = [_STEP_WEIGHT * (np.eye(len(steps)) if slopes else steps)]
         for k, wanted in enumerate(self._wanted):
-            weight = _EDGE_WEIGHT if k else 1.0
+            weight = 1.0 if k == len(s) // 2 else _EDGE_WEIGHT
             mismatch = mismatch_of(s[k][self._paths], wanted, goal.mixed)
             spilt = s[k][self._spills]
             excess = np.maximum(abs(spilt) - self._allowed[k][self._spills], 0)

@@ -2,28 +2,22 @@
 
 import math
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import chequer
-from chequer import flow
 from chequer.bandwidth.goals import band_points
 from chequer.bandwidth.merit import FigureOfMerit
-from chequer.em_export.model.tiles import closed_form, tile_structures
-from chequer.em_export.openems.solving import OpenEmsSolver
-from chequer.em_export.tuning import tiles as tuning
-from chequer.layout.circuit import sweep
 from chequer.layout.knobs import Knobs
 from chequer.layout.template import tile_template
 from chequer.layout.variation.centring import Cases, Constraints, Objective
-from chequer.layout.variation.deviation import Deviation, deviated_medium
+from chequer.layout.variation.deviation import Deviation
 from chequer.layout.variation.spread import Spread
 from chequer.network.response import response
 from chequer.spec.spread import spread_of
 from chequer.spec.tolerance import ToleranceSection
-from chequer.stages import optimising, tuning as tuning_stage
+from chequer.stages import optimising
 from chequer.synth.array import AntennaArray, line
 from chequer.synth.goal import Goal
 from chequer.synth.wideband import Steering
@@ -111,26 +105,9 @@ def test_a_robust_design_is_better_on_boards_that_it_did_not_see(examples, defau
     assert percentile(design) < 0.75 * percentile(default) and design.missed_goals == ()
 
 
-def test_full_wave_tuning_keeps_the_band(plain, monkeypatch):
-    """The stand-in solver's laminate and etch differ from the model's."""
-    by_name = {}
-
-    def structures(plan):
-        medium = deviated_medium(plan.medium, Deviation(0.06, 20e-6, -20e-6))
-        found = tile_structures(plan)
-        for key, tile in plan.tiles().items():
-            by_name[found[key].name] = closed_form(medium, tile, sweep(3e9, len(plan.ports)))
-        return found
-
-    def solve(jobs, *_):
-        return [SimpleNamespace(s=by_name[job.structure.name]) for job in jobs]
-
-    monkeypatch.setattr(tuning, "tile_structures", structures)
-    monkeypatch.setattr(tuning, "solve", solve)
-    monkeypatch.setattr(flow, "find_openems", lambda *_: None)
-    monkeypatch.setattr(tuning_stage, "openems_for", lambda *_: OpenEmsSolver())
-    design = build(PHI, 3, bandwidth="10 %", full_wave=True)
-    assert design.model == "full-wave tiles" and design.missed_goals == ()
+def test_tuning_on_the_whole_copper_keeps_the_band(plain):
+    design = build(PHI, 3, bandwidth="10 %", tune=True, refinement=0.7)
+    assert design.model == "planar" and design.missed_goals == ()
     assert worst_errors(design)[0] < worst_errors(plain)[0] / 3
 
 

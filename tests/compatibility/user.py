@@ -15,8 +15,8 @@ FROZEN = Path(__file__).parent / "format_1"
 INPUTS = FROZEN / "inputs"
 
 # What keeps a new design quick. A saved design is rebuilt without it, as an old program would.
-QUICK_OPTIONS = {}
-QUICK_FLAGS = []
+QUICK_OPTIONS = {"tune": False}
+QUICK_FLAGS = ["--no-tune"]
 
 
 def build_new(source, **options):

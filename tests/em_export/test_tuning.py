@@ -1,20 +1,19 @@
 """The tuning loop, with a stand-in solver whose laminate differs from the model's."""
 
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import skrf
+from hypothesis import given, settings, strategies as st
 
 import chequer
 from chequer import InputError
 from chequer.em_export.model.tiles import closed_form, tile_structures
-from chequer.em_export.openems.solving import OpenEmsSolver
-from chequer.em_export.tuning import tiles as tuning
-from chequer.em_export.tuning.correction import spill
+from chequer.em_export.tuning.mapping import TuningGoal, tuning_rounds
 from chequer.layout.assembly.outline import assemble
 from chequer.layout.circuit import feed_network, sweep
+from chequer.layout.dimensions import Dimensions
 from chequer.layout.drc import check
 from chequer.layout.models.line import at_design
 from chequer.layout.storage import read_plan
@@ -49,31 +48,66 @@ def built(tmp_path_factory):
     return folder
 
 
-def test_the_loop_tunes_out_what_the_model_misses(built, monkeypatch):
-    by_name = {}
-
-    def structures(plan):
-        found = tile_structures(plan)
-        by_name.update({found[key].name: s for key, s in true_tiles(plan).items()})
-        return found
-
-    monkeypatch.setattr(tuning, "tile_structures", structures)
-    monkeypatch.setattr(
-        tuning,
-        "solve",
-        lambda jobs, *_: [SimpleNamespace(s=by_name[j.structure.name]) for j in jobs],
-    )
+@pytest.fixture(scope="module")
+def dimensions(built):
     plan = read_plan(built).plan
-    best, tiles = tuning.tuned(
-        plan, tile_template(plan.medium, plan.fab), PHI, False, OpenEmsSolver()
-    )
-    before, after = true_accuracy(plan), true_accuracy(best)
+    return Dimensions(plan, tile_template(plan.medium, plan.fab))
+
+
+def tuned(dimensions, band=0.0):
+    def solved(values, frequencies):
+        calls.append(len(frequencies))
+        return feed_network(truly(dimensions.plan(values)), frequencies).s
+
+    calls, frequencies = [], 3e9 * np.unique([1 - band, 1, 1 + band])
+    limits = {"error_db": 0.02, "error_deg": 0.2, "keep_circuit": bool(band)}
+    goal = TuningGoal(phi=PHI, mixed=False, frequencies=frequencies, **limits)
+    return list(tuning_rounds(dimensions, solved, goal)), calls
+
+
+def test_the_loop_tunes_out_what_the_model_misses(dimensions):
+    rounds, calls = tuned(dimensions)
+    before, after = (true_accuracy(dimensions.plan(rounds[k].values)) for k in (0, -1))
     assert before.error_deg > 2 and before.return_loss_db < 27
-    assert after.error_db < 0.05 and after.error_deg < 0.5 and after.return_loss_db > 28
-    assert all(
-        abs(spill(best.tiles()[key], tile.s[40])).max() < 0.03 for key, tile in tiles.items()
-    )
-    assert check(assemble(best, "tuned")) == ()
+    assert after.error_db < 0.02 and after.error_deg < 0.2 and after.return_loss_db > 28
+    assert after.isolation_db > 28 and after.transmit_loss_db < before.transmit_loss_db + 0.1
+    assert len(calls) == len(rounds) <= 5
+    assert check(assemble(dimensions.plan(rounds[-1].values), "tuned")) == ()
+
+
+def test_a_band_is_solved_once_and_its_edges_return_to_the_circuits_response(dimensions):
+    rounds, calls = tuned(dimensions, 0.05)
+    edges = 3e9 * np.array([0.95, 1.05])
+    designed = feed_network(dimensions.plan(dimensions.start), edges).s[:, 3:, :3]
+
+    def apart(values):
+        found = feed_network(truly(dimensions.plan(values)), edges).s
+        return max(
+            accuracy(*pair, False).error_over(1, 8.7) for pair in zip(found, designed, strict=True)
+        )
+
+    assert calls[0] == 3 and set(calls[1:]) == {1}
+    assert apart(rounds[-1].values) < apart(rounds[0].values) / 3
+
+
+def test_the_slopes_match_differences_of_the_scikit_rf_cascade(dimensions):
+    frequencies, start = np.array([2.9e9, 3e9]), dimensions.start
+    step = 1e-5 * dimensions.scale * np.random.default_rng(0).normal(size=len(start))
+    up, down = (feed_network(dimensions.plan(start + x), frequencies).s for x in (step, -step))
+    expected = np.tensordot(step, dimensions.slopes(start, frequencies), 1)
+    assert abs((up - down) / 2 - expected).max() < 0.01 * abs(expected).max()
+    assert len(set(dimensions.names)) == len(start)
+
+
+@settings(max_examples=6)
+@given(st.integers(0, 2**16))
+def test_dimensions_at_their_bounds_keep_the_design_rules_and_the_ports(dimensions, seed):
+    ends = np.random.default_rng(seed).random(len(dimensions.start)) < 0.7
+    values = dimensions.on_grid(np.where(ends, dimensions.high, dimensions.low))
+    board, before = (assemble(dimensions.plan(x), "corner") for x in (values, dimensions.start))
+    assert check(board) == ()
+    gaps = (np.diff([port.centre for port in b.ports], axis=0) for b in (board, before))
+    assert next(gaps) == pytest.approx(next(gaps), abs=1e-9)
 
 
 def save_tiles(plan, folder, change=lambda network: network):

@@ -1,0 +1,61 @@
+"""Default builds, each judged on a mesh with at least twice the unknowns of its tuning's.
+
+    python benchmarks/tuned_boards.py [--laminate NAME HEIGHT FREQUENCY] [MATRIX.csv ...]
+
+The cache is empty at the start, so each time is that of a first build.
+"""
+
+import argparse
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import chequer
+from chequer.em_export.planar.boards import board_problem
+from chequer.em_export.planar.solver import FINER, PlanarSolver, solve
+from chequer.network.circuit.accuracy import accuracy
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+CASES = "compressive_2x4", "butler_4x4", "nolen_3x3", "three_beams_3x8", "taylor_1x16"
+ERROR = "{error_db:.3f} dB, {error_deg:.2f}°".format
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("matrices", nargs="*", default=[EXAMPLES / f"{c}.csv" for c in CASES])
+    parser.add_argument("--laminate", nargs=3, default=["RO4003C", "0.813mm", "3GHz"])
+    options = parser.parse_args()
+    laminate = dict(zip(("substrate", "height", "frequency"), options.laminate, strict=True))
+    print(
+        "| Board | Unknowns | Untuned | Solves | Tuned | Finer mesh | Return loss | Loss | Time |"
+    )
+    for matrix in options.matrices:
+        with tempfile.TemporaryDirectory() as cache:
+            start = time.perf_counter(), time.process_time()
+            design = chequer.build(matrix, cache=cache, **laminate)
+            seconds = time.perf_counter() - start[0], time.process_time() - start[1]
+            summary = design.summary()
+            if (found := summary["solver"]) is None:
+                print(f"| {Path(matrix).stem} | not solved: {summary['unsolved']} |", flush=True)
+                continue
+            solver = replace(PlanarSolver(cache=cache), density=FINER)
+            finer = solve(board_problem(design._build.board), [summary["frequency"]], solver)
+        judged = accuracy(finer.s[0], design.phi, summary["limits"]["mix_ports"])
+        cells = (
+            Path(matrix).stem,
+            f"{found['unknowns']:,}, {finer.unknowns:,}",
+            ERROR(**found["rounds"][0]),
+            f"{len(found['rounds'])} + {found['solved_frequencies']}",
+            ERROR(**summary["board"]),
+            ERROR(**vars(judged)),
+            f"{judged.return_loss_db:.1f} dB",
+            f"{summary['board']['transmit_loss_db']:.2f}, {judged.transmit_loss_db:.2f} dB",
+            "{:.0f} s ({:.0f} CPU s)".format(*seconds),
+            "mesh error {mesh_error_db:.3f} dB, {mesh_error_deg:.2f}°".format(**found),
+        )
+        print("| " + " | ".join(cells) + " |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
