@@ -1,4 +1,4 @@
-"""Time and peak memory of whole `chequer build` commands, on Linux or macOS.
+"""Time and peak memory of whole `chequer build --no-tune` commands, on Linux or macOS.
 
     python benchmarks/build_speed.py [EXAMPLE ...]
 
@@ -42,7 +42,7 @@ def main() -> None:
     show("--help", *min(measured("-m", "chequer", "--help") for _ in range(3)))
     for name in names:
         with tempfile.TemporaryDirectory() as folder:
-            options = str(EXAMPLES / f"{name}.csv"), "--frequency", "3GHz", "-o", folder
+            options = str(EXAMPLES / f"{name}.csv"), "--frequency", "3GHz", "--no-tune", "-o", folder
             show(name, *measured("-m", "chequer", "build", *options))
 
 

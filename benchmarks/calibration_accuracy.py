@@ -57,7 +57,7 @@ def main() -> None:
     options, random, errors = parser.parse_args(), np.random.default_rng(0), []
     phi = Path(__file__).parent.parent / "examples" / f"{options.example}.csv"
     with tempfile.TemporaryDirectory() as folder:
-        chequer.build(phi, frequency="3 GHz", jobs=1).write(folder)
+        chequer.build(phi, frequency="3 GHz", jobs=1, tune=False).write(folder)
         plan = read_plan(Path(folder)).plan
         path, nominal = Path(folder) / f"measured.s{len(plan.ports)}p", plan.medium.substrate
         for _ in range(options.trials):

@@ -64,7 +64,7 @@ def random_plan(ports: int, elements: int, folder: Path) -> Plan:
     write_plan(plan, "random", False, folder / "layout.json")
     write_tile_table(plan, network, folder / "tiles.csv")
     draw_schematic(network, folder / "network.png")
-    summary = chequer.build([[1, 1j]], frequency=3e9, jobs=1).summary()
+    summary = chequer.build([[1, 1j]], frequency=3e9, jobs=1, tune=False).summary()
     write_json(summary | {"subarrays": ports, "elements": elements}, folder / "summary.json")
     return plan
 

@@ -80,7 +80,7 @@ def timed(work):
 
 def main(count):
     source = Path(__file__).parent.parent / "examples" / "three_beams_3x8.csv"
-    design = chequer.build(source, frequency="3 GHz", jobs=1)
+    design = chequer.build(source, frequency="3 GHz", jobs=1, tune=False)
     plan, frequencies = design._build.layout.plan, np.array([3e9])
     aim, spread = FigureOfMerit(design.phi, False, False), spread_of(plan, ToleranceSection())
 

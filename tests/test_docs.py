@@ -21,7 +21,7 @@ from chequer.spec.schema import spec_schema
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^( *)```(\w*)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
-NEEDS_MORE = {"simulate", "--full-wave", "--scheduler", "--tiles"}
+NEEDS_MORE = {"simulate", "--tune", "--full-wave", "--scheduler", "--tiles"}
 
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
