@@ -13,10 +13,12 @@ from chequer.em_export.planar.model import Model
 class Currents:
     """For a wave of 1 W into each port in turn, with 50 Ω on the others. Values are RMS.
 
-    `unknowns` has a column for each port. The cells include those of the ports' leads.
+    `volts` on the leads' sources, and `unknowns`, have a column for each port. The cells include
+    those of the leads.
     """
 
     model: Model
+    volts: Complex
     unknowns: Complex
 
     @property

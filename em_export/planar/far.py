@@ -25,6 +25,7 @@ Spectra = NDArray[np.complex64]
 class Grid:
     """`spread` takes the unknowns to Jx, Jy, q and I in turn, on the `used` nodes of the grid."""
 
+    origin: Real
     step: float
     shape: tuple[int, int]
     used: Indices
@@ -47,7 +48,8 @@ def padded_shape(shape: tuple[int, int]) -> tuple[int, int]:
 def grid_for(structure: Structure, sources: Sources, reach: float) -> Grid:
     mesh, points, step = structure.mesh, sources.points, reach / STEPS_PER_REACH
     places = (mesh.centroids[points.cell] + points.offsets) / step
-    places -= np.floor(places.min(axis=0))
+    corner = np.floor(places.min(axis=0))
+    places -= corner
     first = places.astype(np.intp)
     rows, columns = (first.max(axis=0) + 4).tolist()
     along_x, along_y = _splines(places - first).transpose(1, 0, 2)
@@ -63,7 +65,8 @@ def grid_for(structure: Structure, sources: Sources, reach: float) -> Grid:
     )
     parts = [splines @ (areas @ sources.x), splines @ (areas @ sources.y)]
     parts += [cells @ sources.leaving, cells @ sources.rising]
-    return Grid(step, (rows, columns), np.flatnonzero(touched), sparse.vstack(parts, format="csr"))
+    spread = sparse.vstack(parts, format="csr")
+    return Grid((corner - 1) * step, step, (rows, columns), np.flatnonzero(touched), spread)
 
 
 def _splines(t: Real) -> Real:

@@ -110,24 +110,22 @@ def _clearances(chords: Rings, sizes: Sizes) -> tuple[Real, Real]:
 
 def _edge_strips(chords: Rings, strips: Real, growths: Real, cut: Indices) -> tuple[Real, Rings]:
     """The outer and inner side of the strips, which thin out wherever they would fold or meet."""
-    scale = np.ones(len(strips))
-    scale[cut] = 0
-    for _ in range(24):
-        outer = chords.points - chords.shifts(scale * growths)
-        inner = Rings(chords.points + chords.shifts(scale * strips), chords.ring)
+    closed = ~np.isin(np.arange(len(strips)), cut)
+    outwards, inwards = chords.shifts(closed * growths), chords.shifts(closed * strips)
+    scale = np.ones((len(strips), 1))
+    for _ in range(32):
+        outer = chords.points - scale * outwards
+        inner = Rings(chords.points + scale * inwards, chords.ring)
         corners = np.stack([outer, outer[inner.after], inner.points[inner.after], inner.points], 1)
-        folded = (_sines(corners).min(axis=1) < 0.02) & (scale > 0)
+        folded = inner.crossing | (_sines(corners).min(axis=1) < 0.02) & closed
         folded |= np.sum(inner.edges * chords.edges, axis=1) < 0.1 * chords.lengths**2
-        first, second = inner.tree.query(inner.tree.geometries, "intersects")
-        apart = (first != second) & (inner.after[first] != second) & (inner.before[first] != second)
-        folded[first[apart]] = True
         if not folded.any():
             return outer, inner
-        scale[folded | folded[chords.after] | folded[chords.before]] *= 0.6
+        scale[folded | folded[chords.before]] *= 0.7
     x, y = chords.points[folded.argmax()] * 1e3
     raise InputError(
-        f"The copper cannot be meshed near ({x:.3f}, {y:.3f}) mm, where it has a spike, or two "
-        "edges touch in a point. Join the copper there, or part it."
+        f"The copper cannot be meshed near ({x:.3f}, {y:.3f}) mm, where two of its edges "
+        "touch. Join the copper there, or part it."
     )
 
 

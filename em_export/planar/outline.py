@@ -19,6 +19,7 @@ from chequer.layout.merge import polygons_in
 
 CORNER = math.radians(28)
 """A vertex that turns by more is a corner, and not part of a curve."""
+_SPIKE = math.radians(140)
 _FACING = -math.cos(math.radians(20))
 _NEAR_CORNER = 3.0  # edge strips from a corner to the next point
 _SMALLEST_STEP = 0.25  # edge strips: a shorter chord becomes a point
@@ -84,6 +85,13 @@ class Rings:
         ends = np.stack([self.points, self.points[self.after]], axis=1)
         return shapely.STRtree(shapely.linestrings(ends))
 
+    @cached_property
+    def crossing(self) -> Flags:
+        """The edges that meet any but their neighbours."""
+        first, second = self.tree.query(self.tree.geometries, "intersects")
+        apart = (first != second) & (self.after[first] != second) & (self.before[first] != second)
+        return np.bincount(first[apart], minlength=len(self.ring)) > 0
+
     def edge_at(self, stations: Real) -> tuple[Indices, Real]:
         """The edge on which each station lies, and how far along it, from 0 to 1."""
         edge = np.searchsorted(self.stations[:-1], stations, side="right") - 1
@@ -123,7 +131,12 @@ class Rings:
         mitre = (first + second) / np.maximum(1 + np.cos(self.turns), 0.1)[:, None]
         sharp = (abs(self.turns) > math.radians(50)) & (abs(self.turns) < math.radians(150))
         sine = np.where(sharp, np.sin(self.turns), 1)[:, None]
-        meeting = left_of(depths[:, None] * first - earlier[:, None] * second) / sine
+        # No edge may move so much further than its neighbour that the point slides along it.
+        own, other = (
+            np.where(a * b > 0, np.sign(a) * np.minimum(abs(a), 4 * abs(b)), a)[:, None]
+            for a, b in ((depths, earlier), (earlier, depths))
+        )
+        meeting = left_of(own * first - other * second) / sine
         return np.where(sharp[:, None], meeting, mean[:, None] * mitre)
 
 
@@ -133,9 +146,23 @@ def divided_outline(copper: Shape, sizes: Sizes, openings: Real) -> tuple[Rings,
     whole = _nearest_edges(drawn, openings)
     knots = _knots(drawn, sizes, whole)
     stations = np.sort(np.concatenate([knots, _between(drawn, sizes, knots, whole)]))
-    chords = Rings(drawn.point_at(stations), drawn.ring[drawn.edge_at(stations)[0]])
-    bulges = _KEPT_AREA * _bulges(drawn, chords, stations) / chords.lengths
-    chords = _without_steps(Rings(chords.points - chords.shifts(bulges), chords.ring), sizes)
+    while True:
+        chords = Rings(drawn.point_at(stations), drawn.ring[drawn.edge_at(stations)[0]])
+        bulges = _KEPT_AREA * _bulges(drawn, chords, stations) / chords.lengths
+        chords = Rings(chords.points - chords.shifts(bulges), chords.ring)
+        # Where chords cross a thin neck or slit, or make a spike, they follow the curve closer.
+        faulty = chords.crossing | (abs(chords.turns) > _SPIKE + 0.1)
+        faulty |= faulty[chords.after] | faulty[chords.before]
+        vertices = drawn.stations[:-1]
+        chord = np.searchsorted(stations, vertices, side="right") - 1
+        skipped = np.flatnonzero(faulty[chord] & (vertices > stations[chord]))
+        if not skipped.size:
+            break
+        _, first, count = np.unique(chord[skipped], return_index=True, return_counts=True)
+        stations = np.union1d(stations, vertices[skipped[first + count // 2]])
+    smoothed = _without_steps(chords, sizes)
+    if not smoothed.crossing.any() and abs(smoothed.turns).max() < _SPIKE + 0.1:
+        chords = smoothed
     return chords, _nearest_edges(chords, openings)
 
 
@@ -146,12 +173,24 @@ def _nearest_edges(rings: Rings, points: Real) -> Indices:
 def _rings(copper: Shape, sizes: Sizes) -> Rings:
     """Each starts at a fixed point, if it has any."""
     tidy = shapely.orient_polygons(shapely.normalize(shapely.simplify(copper, 1e-4 * sizes.line)))
-    loops = [np.array(ring.coords)[:-1] for ring in shapely.get_rings(polygons_in(tidy))]
+    loops = [_blunted(np.array(r.coords)[:-1], sizes) for r in shapely.get_rings(polygons_in(tidy))]
     ring = np.repeat(np.arange(len(loops)), [len(loop) for loop in loops])
     fixed = _fixed(Rings(np.concatenate(loops), ring), sizes)
     starts = [part.argmax() for part in np.split(fixed, np.flatnonzero(np.diff(ring)) + 1)]
     rolled = [np.roll(loop, -start, axis=0) for loop, start in zip(loops, starts, strict=True)]
     return Rings(np.concatenate(rolled), ring)
+
+
+def _blunted(loop: Real, sizes: Sizes) -> Real:
+    """With the tip of each spike cut off where it is too thin to hold an edge strip."""
+    ring = Rings(loop, np.zeros(len(loop), np.intp))
+    sharp = np.flatnonzero(abs(ring.turns) > _SPIKE)
+    before, shorter = ring.before[sharp], np.minimum(ring.lengths, ring.lengths[ring.before])
+    cut = np.minimum(sizes.strip / 8 / np.cos(ring.turns[sharp] / 2), 0.4 * shorter[sharp])
+    earlier = loop[sharp] - (cut / ring.lengths[before])[:, None] * ring.edges[before]
+    later = loop.copy()
+    later[sharp] += (cut / ring.lengths[sharp])[:, None] * ring.edges[sharp]
+    return np.insert(later, sharp, earlier, axis=0)
 
 
 def _fixed(rings: Rings, sizes: Sizes) -> Flags:

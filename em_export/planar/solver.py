@@ -191,7 +191,7 @@ def _model(problem: Problem, frequencies: Real, solver: PlanarSolver) -> tuple[S
 
 
 def _currents(model: Model, record: Record) -> Currents:
-    return Currents(model, record["currents"].astype(complex))
+    return Currents(model, record["volts"], record["currents"].astype(complex))
 
 
 def _worst_gaps(change: Real, chosen: Indices) -> list[int]:

@@ -1,0 +1,185 @@
+"""The planar solver beside other people's measurements, each on two meshes.
+
+    python benchmarks/planar_measured.py [--hatab FOLDER] [--branchline FOLDER]
+
+Sheen's patch and filter need no files. `--hatab` is `Measurements/` of
+github.com/ZiadHatab/SMA-PCB-mTRL-kit. `--branchline` holds the files of
+github.com/MaximusNwider/MicroWaves_QuadratureHybrid: one Gerber layer, and `*P1P2.s2p`,
+`*P1P3.s2p` and `*P1P4.s2p`.
+"""
+
+import argparse
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+import skrf
+from scipy.constants import c
+from shapely import box
+from skrf.calibration import TUGMultilineTRL
+
+from chequer.arrays import Complex, Real
+from chequer.em_export.planar.problem import Port, Problem
+from chequer.em_export.planar.solver import FINER, PlanarSolver, solve, sweep
+from chequer.layout.models.line import Medium
+from chequer.layout.substrate import Substrate
+
+MM = 1e-3
+SOLVERS = PlanarSolver(), PlanarSolver(FINER)
+
+
+def decibels(s: Complex) -> Real:
+    return 20 * np.log10(abs(s))
+
+
+def sheen() -> None:
+    """Sheen, Ali, Abouzahra and Kong, 1990. They give neither loss nor copper: these are usual."""
+    duroid = Substrate("Duroid", 2.2, 0.0009, 0.794 * MM, 17e-6)
+    patch = Problem(
+        "patch",
+        Medium(duroid, 7.5e9),
+        box(0, 0, 12.45 * MM, 16 * MM) | box(2.09 * MM, -8 * MM, 4.55 * MM, 0),
+        (Port("1", (3.32 * MM, -8 * MM), (0, -1), 2.46 * MM),),
+    )
+    width, left, right = 2.413 * MM, 5.65 * MM, (20.32 - 5.65 - 2.413) * MM
+    ends = -8 * MM, 10.54 * MM
+    low_pass = Problem(
+        "filter",
+        Medium(duroid, 5.5e9),
+        box(0, 0, 20.32 * MM, 2.54 * MM)
+        | box(left, ends[0], left + width, 0)
+        | box(right, 0, right + width, ends[1]),
+        (
+            Port("1", (left + width / 2, ends[0]), (0, -1), width),
+            Port("2", (right + width / 2, ends[1]), (0, 1), width),
+        ),
+    )
+    for solver in SOLVERS:
+        found = sweep(patch, np.linspace(7e9, 8e9, 501), solver)
+        dip = found.frequencies[abs(found.s[:, 0, 0]).argmin()]
+        print(
+            f"Sheen's patch, {found.unknowns} unknowns: {dip / 1e9:.3f} GHz, "
+            f"{100 * (dip / 7.5e9 - 1):+.2f} % from the measured 7.5"
+        )
+        found = sweep(low_pass, np.linspace(4.5e9, 6.5e9, 1001), solver)
+        corner = found.frequencies[np.argmax(decibels(found.s[:, 1, 0]) < -3)]
+        print(
+            f"Sheen's filter, {found.unknowns} unknowns: {corner / 1e9:.3f} GHz, "
+            f"{100 * (corner / 5.45e9 - 1):+.2f} % from the measured 5.45"
+        )
+
+
+def hatab_measured(folder: Path) -> tuple[skrf.Network, Real]:
+    """The stepped line by multiline TRL, and the effective permittivity of the wide line."""
+
+    def read(name: str) -> skrf.Network:
+        network = skrf.Network(folder / name)["1-6GHz"]
+        return skrf.Network(frequency=network.frequency, s=network.s)  # the headers say 1 Ω
+
+    lengths = 0.0, 2.5, 10.0, 15.0, 50.0
+    calibration = TUGMultilineTRL(
+        line_meas=[read(f"line_{length:.1f}mm".replace(".", "_") + ".s2p") for length in lengths],
+        line_lengths=[length * MM for length in lengths],
+        er_est=3.5,
+        reflect_meas=[read("short_0_0mm.s2p")],
+        reflect_est=[-1],
+        switch_terms=[read("Gamma_21.s1p"), read("Gamma_12.s1p")],
+    )
+    return calibration.apply_cal(read("step_line.s2p")), calibration.er_eff.real
+
+
+def hatab(folder: Path) -> None:
+    """The laminate's permittivity is fitted to the plain lines, and nothing to the stepped one."""
+    measured, effective = hatab_measured(folder)
+    at, wide, narrow, feed = measured.f, 2.94 * MM, 0.88 * MM, 15 * MM
+
+    def problem(medium: Medium, middle: float, length: float) -> Problem:
+        copper = box(-feed, -wide / 2, length + feed, wide / 2)
+        copper = (copper - box(0, -wide, length, wide)) | box(0, -middle / 2, length, middle / 2)
+        ports = Port("1", (-feed, 0), (-1, 0), wide), Port("2", (length + feed, 0), (1, 0), wide)
+        return Problem("line", medium, copper, ports)
+
+    def network(problem: Problem, solver: PlanarSolver) -> skrf.Network:
+        return skrf.Network(f=at, f_unit="Hz", s=sweep(problem, at, solver).s)
+
+    def constants(medium: Medium, solver: PlanarSolver) -> tuple[Complex, Complex]:
+        """The wide line's impedance and propagation constant."""
+        plain = problem(medium, wide, 50 * MM)
+        long = network(plain, solver).s[:, 1, 0]
+        ends = Port("1", (0, 0), (-1, 0), wide), Port("2", (7 * MM, 0), (1, 0), wide)
+        short = replace(plain, copper=box(0, -wide / 2, 7 * MM, wide / 2), ports=ends)
+        chain = network(short, solver).a
+        gamma = -(np.log(abs(long)) + 1j * np.unwrap(np.angle(long))) / (50 * MM + 2 * feed)
+        gamma += 2j * np.pi / (50 * MM + 2 * feed) * (gamma[0].imag < 0)
+        return np.sqrt(chain[:, 0, 1] / chain[:, 1, 0]), gamma
+
+    for solver in SOLVERS:
+        laminate = Substrate("FR-4", 4.75, 0.018, 1.53 * MM)
+        for _ in range(2):
+            gamma = constants(Medium(laminate, 3e9), solver)[1]
+            ratio = np.mean((effective - 1) / ((gamma.imag * c / (2 * np.pi * at)) ** 2 - 1))
+            laminate = replace(laminate, permittivity=1 + (laminate.permittivity - 1) * ratio)
+        impedance, gamma = constants(medium := Medium(laminate, 3e9), solver)
+        stepped = network(device := problem(medium, narrow, 20 * MM), solver)
+        stepped.renormalize(impedance[:, None] * [1, 1], s_def="pseudo")
+        s = stepped.s * np.exp(2 * gamma * feed)[:, None, None]
+        through = s[:, 1, 0] / measured.s[:, 1, 0]
+        print(
+            f"Hatab's line, {solve(device, at[-1:], solver).unknowns} unknowns, "
+            f"εr {laminate.permittivity:.3f}, worst of {len(at)} points from 1 to 6 GHz: "
+            f"S21 {abs(decibels(through)).max():.3f} dB, "
+            f"{abs(np.angle(through, deg=True)).max():.2f}°; "
+            f"S11 {abs(s - measured.s)[:, 0, 0].max():.3f}"
+        )
+        for index in np.searchsorted(at, np.arange(1, 7) * 1e9 - 1):
+            print(
+                f"  {at[index] / 1e9:g} GHz: simulated over measured S21 "
+                f"{decibels(through[index]):+.2f} dB, {np.angle(through[index], deg=True):+.2f}°"
+            )
+
+
+def branchline(folder: Path) -> None:
+    """On the nominal laminate. The measurement includes its connectors, and the model does not."""
+    from gerbonara import GerberFile
+    from gerbonara.utils import MM as MILLIMETRES
+
+    with warnings.catch_warnings(action="ignore"):
+        regions = GerberFile.open(next(folder.glob("*.gbr"))).objects
+    outlines = [np.array(next(r.to_primitives(MILLIMETRES)).outline) * MM for r in regions]
+    copper = shapely.union_all([shapely.Polygon(outline).buffer(0) for outline in outlines])
+    ports = []
+    for x, sign in ((copper.bounds[0], -1), (copper.bounds[2], 1)):
+        ends = shapely.get_parts(copper & box(x - 1e-6, -1, x + 1e-6, 1))
+        for end in sorted(ends, key=lambda end: sign * end.centroid.y):
+            width = end.bounds[3] - end.bounds[1]
+            ports.append(Port(str(len(ports)), (x, end.centroid.y), (sign, 0), width))
+    ports = [ports[index] for index in (0, 3, 2, 1)]  # input, through, coupled, isolated
+    medium = Medium(Substrate("FR-4", 4.4, 0.02, 62 * 25.4e-6, 1.5 * 25.4e-6), 2.45e9)
+    files = [skrf.Network(next(folder.glob(f"*P1P{n}.s2p"))) for n in (2, 3, 4)]
+    at = files[0].f
+    columns = {"measured": np.array([files[0].s[:, 0, 0], *(n.s[:, 1, 0] for n in files)]).T}
+    for solver in SOLVERS:
+        found = sweep(Problem("branchline", medium, copper, tuple(ports)), at, solver)
+        columns[f"{found.unknowns} unknowns"] = found.s[:, :, 0]
+    for name, s in columns.items():
+        design = s[abs(at - 2.45e9).argmin()]
+        dips = at[abs(s[:, [0, 3]]).argmin(axis=0)] / 1e9
+        print(
+            f"Branchline, {name}: S11 to S41 at 2.45 GHz {decibels(design).round(2)} dB, "
+            f"{np.angle(design[1] / design[2], deg=True):.1f}° between the outputs; "
+            f"best match at {dips[0]:.3f} GHz, best isolation at {dips[1]:.3f} GHz"
+        )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--hatab", type=Path)
+    parser.add_argument("--branchline", type=Path)
+    arguments = parser.parse_args()
+    sheen()
+    if arguments.hatab:
+        hatab(arguments.hatab)
+    if arguments.branchline:
+        branchline(arguments.branchline)
