@@ -10,19 +10,18 @@ github.com/MaximusNwider/MicroWaves_QuadratureHybrid: one Gerber layer, and `*P1
 
 import argparse
 import warnings
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
 import skrf
-from scipy.constants import c
 from shapely import box
 from skrf.calibration import TUGMultilineTRL
 
 from chequer.arrays import Complex, Real
 from chequer.em_export.planar.problem import Port, Problem
-from chequer.em_export.planar.solver import FINER, PlanarSolver, solve, sweep
+from chequer.em_export.planar.solver import FINER, PlanarSolver, sweep
 from chequer.layout.models.line import Medium
 from chequer.layout.substrate import Substrate
 
@@ -71,72 +70,76 @@ def sheen() -> None:
         )
 
 
-def hatab_measured(folder: Path) -> tuple[skrf.Network, Real]:
-    """The stepped line by multiline TRL, and the effective permittivity of the wide line."""
+LINES = np.array([0.0, 2.5, 10.0, 15.0, 50.0]) * MM
+PERMITTIVITIES = 4.72, 4.84
+
+
+def calibrated(
+    lines: list[skrf.Network],
+    reflect: skrf.Network,
+    sign: int,
+    device: skrf.Network,
+    **options: Any,
+) -> tuple[Complex, Real]:
+    """The device by multiline TRL, and the effective permittivity of the lines."""
+    trl = TUGMultilineTRL(
+        lines, list(LINES), er_est=3.5, reflect_meas=[reflect], reflect_est=[sign], **options
+    )
+    return trl.apply_cal(device).s, trl.er_eff.real
+
+
+def hatab_simulated(permittivity: float, at: Real, solver: PlanarSolver) -> tuple[Complex, Real]:
+    """The kit's own lines and calibration, with 20 mm from each port to its plane."""
+    medium = Medium(Substrate("FR-4", permittivity, 0.018, 1.53 * MM), 3e9)
+    wide, narrow, feed = 2.94 * MM, 0.88 * MM, 20 * MM
+    first = Port("1", (-feed, 0), (-1, 0), wide)
+
+    def network(middle: float, length: float) -> skrf.Network:
+        copper = box(-feed, -wide / 2, length + feed, wide / 2)
+        if middle < wide:
+            copper -= box(0, -wide, length, wide) - box(0, -middle / 2, length, middle / 2)
+        ports = first, Port("2", (length + feed, 0), (1, 0), wide)
+        found = sweep(Problem("line", medium, copper, ports), at, solver)
+        if middle < wide:
+            print(f"Hatab's stepped line on εr {permittivity}: {found.unknowns} unknowns")
+        return skrf.Network(f=at, f_unit="Hz", s=found.s)
+
+    stub = sweep(Problem("open", medium, box(-feed, -wide / 2, 0, wide / 2), (first,)), at, solver)
+    reflect = skrf.Network(f=at, f_unit="Hz", s=stub.s * np.eye(2))
+    with warnings.catch_warnings(action="ignore"):  # that there are no switch terms
+        lines = [network(wide, length) for length in LINES]
+        return calibrated(lines, reflect, 1, network(narrow, 20 * MM))
+
+
+def hatab(folder: Path) -> None:
+    """The laminate's permittivity is fitted to the plain lines, and nothing to the stepped one."""
 
     def read(name: str) -> skrf.Network:
         network = skrf.Network(folder / name)["1-6GHz"]
         return skrf.Network(frequency=network.frequency, s=network.s)  # the headers say 1 Ω
 
-    lengths = 0.0, 2.5, 10.0, 15.0, 50.0
-    calibration = TUGMultilineTRL(
-        line_meas=[read(f"line_{length:.1f}mm".replace(".", "_") + ".s2p") for length in lengths],
-        line_lengths=[length * MM for length in lengths],
-        er_est=3.5,
-        reflect_meas=[read("short_0_0mm.s2p")],
-        reflect_est=[-1],
-        switch_terms=[read("Gamma_21.s1p"), read("Gamma_12.s1p")],
+    lines = [read(f"line_{length / MM:.1f}mm".replace(".", "_") + ".s2p") for length in LINES]
+    switches = [read("Gamma_21.s1p"), read("Gamma_12.s1p")]
+    measured, effective = calibrated(
+        lines, read("short_0_0mm.s2p"), -1, read("step_line.s2p"), switch_terms=switches
     )
-    return calibration.apply_cal(read("step_line.s2p")), calibration.er_eff.real
-
-
-def hatab(folder: Path) -> None:
-    """The laminate's permittivity is fitted to the plain lines, and nothing to the stepped one."""
-    measured, effective = hatab_measured(folder)
-    at, wide, narrow, feed = measured.f, 2.94 * MM, 0.88 * MM, 15 * MM
-
-    def problem(medium: Medium, middle: float, length: float) -> Problem:
-        copper = box(-feed, -wide / 2, length + feed, wide / 2)
-        copper = (copper - box(0, -wide, length, wide)) | box(0, -middle / 2, length, middle / 2)
-        ports = Port("1", (-feed, 0), (-1, 0), wide), Port("2", (length + feed, 0), (1, 0), wide)
-        return Problem("line", medium, copper, ports)
-
-    def network(problem: Problem, solver: PlanarSolver) -> skrf.Network:
-        return skrf.Network(f=at, f_unit="Hz", s=sweep(problem, at, solver).s)
-
-    def constants(medium: Medium, solver: PlanarSolver) -> tuple[Complex, Complex]:
-        """The wide line's impedance and propagation constant."""
-        plain = problem(medium, wide, 50 * MM)
-        long = network(plain, solver).s[:, 1, 0]
-        ends = Port("1", (0, 0), (-1, 0), wide), Port("2", (7 * MM, 0), (1, 0), wide)
-        short = replace(plain, copper=box(0, -wide / 2, 7 * MM, wide / 2), ports=ends)
-        chain = network(short, solver).a
-        gamma = -(np.log(abs(long)) + 1j * np.unwrap(np.angle(long))) / (50 * MM + 2 * feed)
-        gamma += 2j * np.pi / (50 * MM + 2 * feed) * (gamma[0].imag < 0)
-        return np.sqrt(chain[:, 0, 1] / chain[:, 1, 0]), gamma
-
+    at = lines[0].f
+    asymmetry = abs(measured[:, 0, 0] - measured[:, 1, 1]).max()
+    print(f"Hatab's stepped line is symmetric, and its measured S11 and S22 differ by {asymmetry:.3f}")
     for solver in SOLVERS:
-        laminate = Substrate("FR-4", 4.75, 0.018, 1.53 * MM)
-        for _ in range(2):
-            gamma = constants(Medium(laminate, 3e9), solver)[1]
-            ratio = np.mean((effective - 1) / ((gamma.imag * c / (2 * np.pi * at)) ** 2 - 1))
-            laminate = replace(laminate, permittivity=1 + (laminate.permittivity - 1) * ratio)
-        impedance, gamma = constants(medium := Medium(laminate, 3e9), solver)
-        stepped = network(device := problem(medium, narrow, 20 * MM), solver)
-        stepped.renormalize(impedance[:, None] * [1, 1], s_def="pseudo")
-        s = stepped.s * np.exp(2 * gamma * feed)[:, None, None]
-        through = s[:, 1, 0] / measured.s[:, 1, 0]
-        print(
-            f"Hatab's line, {solve(device, at[-1:], solver).unknowns} unknowns, "
-            f"εr {laminate.permittivity:.3f}, worst of {len(at)} points from 1 to 6 GHz: "
-            f"S21 {abs(decibels(through)).max():.3f} dB, "
-            f"{abs(np.angle(through, deg=True)).max():.2f}°; "
-            f"S11 {abs(s - measured.s)[:, 0, 0].max():.3f}"
-        )
-        for index in np.searchsorted(at, np.arange(1, 7) * 1e9 - 1):
+        (low, least), (high, most) = (hatab_simulated(e, at, solver) for e in PERMITTIVITIES)
+        share = (effective - least) / (most - least)
+        s = low + share[:, None, None] * (high - low)
+        fitted = PERMITTIVITIES[0] + np.ptp(PERMITTIVITIES) * share
+        print(f"  εr {fitted.min():.2f} to {fitted.max():.2f} gives the measured εeff")
+        for top in (5e9, 6e9):
+            band = at <= top
+            through = s[band, 1, 0] / measured[band, 1, 0]
             print(
-                f"  {at[index] / 1e9:g} GHz: simulated over measured S21 "
-                f"{decibels(through[index]):+.2f} dB, {np.angle(through[index], deg=True):+.2f}°"
+                f"  1 to {top / 1e9:g} GHz, worst of {band.sum()} points: "
+                f"S21 {abs(decibels(through)).max():.3f} dB, "
+                f"{abs(np.angle(through, deg=True)).max():.2f}°; "
+                f"S11 {abs(s - measured)[band, 0, 0].max():.3f}"
             )
 
 

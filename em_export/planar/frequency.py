@@ -33,7 +33,7 @@ def prepare(model: Model) -> Prepared:
 
 
 def solve_at(prepared: Prepared, frequency: float) -> Record:
-    """`s`, and at the design frequency the source `volts` and `currents` for a wave of 1 W into each port."""
+    """`s`, and at the design frequency the `volts` and `currents` for 1 W into each port."""
     model, medium = prepared.model, prepared.model.structure.medium
     systems = [prepared.system, *prepared.standards.values()]
     kernels = kernels_for(slab_at(medium, frequency), max(s.furthest for s in systems))
