@@ -42,7 +42,14 @@ def main() -> None:
     show("--help", *min(measured("-m", "chequer", "--help") for _ in range(3)))
     for name in names:
         with tempfile.TemporaryDirectory() as folder:
-            options = str(EXAMPLES / f"{name}.csv"), "--frequency", "3GHz", "--no-tune", "-o", folder
+            options = (
+                str(EXAMPLES / f"{name}.csv"),
+                "--frequency",
+                "3GHz",
+                "--no-tune",
+                "-o",
+                folder,
+            )
             show(name, *measured("-m", "chequer", "build", *options))
 
 
