@@ -78,7 +78,14 @@ def test_json_is_alone_on_stdout_and_options_take_negative_numbers(run):
 
     code, out, err = run(command, "--ratio-db", "-4", "-1.5", "--jobs", "-1")
     assert (code, json.loads(out), err) == (0, {"Φ": [-4, -1.5, -1]}, "Warning: Mind this.\n")
-    assert run(command, "--ratio-db", "1", "2", "--jobs", "0")[0] == 2
+
+
+@pytest.mark.parametrize("command", ["build", "network", "synth", "compare"])
+def test_no_jobs_at_all_is_refused(command, examples, tmp_path, capsys):
+    source = examples / ("butler_4x4.csv" if command == "network" else "steered_2x4.toml")
+    with pytest.raises(SystemExit) as ended:
+        cli.main([command, str(source), "--jobs", "0", "-o", str(tmp_path)])
+    assert ended.value.code == 2 and "-1 for one on every core" in capsys.readouterr().err
 
 
 def test_a_windows_code_page_spells_out_what_it_lacks(monkeypatch):

@@ -126,7 +126,7 @@ def test_a_pattern_out_of_reach_is_reported_and_the_spacing_still_holds():
     assert least_gap(result) >= 1 - 1e-9
     assert "over the goal of -40 dB" in result.missed_goals[0] and not result.checks[0].met
     few = sparse(reference="uniform", subarrays=6)
-    assert len(few.positions) <= 6 and "pattern error" in few.missed_goals[0]
+    assert len(few.positions) <= 6 and "Pattern error" in few.missed_goals[0]
 
 
 def test_basis_pursuit_agrees_with_a_linear_program():

@@ -47,7 +47,7 @@ def test_a_network_survives_its_file(tmp_path, encoding):
         ('"through"', '"thru"', r"tiles\[2\].*'through'"),
         ("-1.5", "NaN", r"tiles\[0\].ratio_db"),
         ("-1.5", "null", r"tiles\[0\].ratio_db"),
-        ("[-30.0, 0.0]", "[-30.0]", r"tiles\[0\].phase_deg\[1\]"),
+        ("[-30.0, 0.0]", "[-30.0]", r"tiles\[1\].phase_deg\[1\]"),
         ("[[0.0, 1.0], ", "[", r"weights\[0\]"),
         ("\n}", "", "not JSON"),
     ],
