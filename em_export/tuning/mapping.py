@@ -15,12 +15,15 @@ from chequer.arrays import Complex, Real
 from chequer.network.circuit.accuracy import Accuracy, accuracy, port_weights
 from chequer.network.circuit.fitting import mismatch_of
 
-MOST_ROUNDS = 7
+MOST_ROUNDS = 8
 _MATCHING_ROUNDS = 2  # later steps only hold the match and the band, so that the response settles
 _SPILL = 10 ** (-40 / 20), 10 ** (-30 / 20)
 """A reflection or leak may grow to the first, and is brought down to the second."""
+_MOST_SPILL = 10 ** (-26 / 20)  # what the later steps put up with
 # Weights in the fit, against 1 for the relative error of an entry of Φ:
-_SPILL_WEIGHT, _EDGE_WEIGHT, _STEP_WEIGHT = 0.35, 0.6, 0.02
+_SPILL_WEIGHT, _EDGE_WEIGHT, _FIRST_DAMPING = 0.3, 0.6, 0.07
+_WARIER = 2.0  # the damping's factor after a step that fell short of its prediction
+_TAIL = 0.006  # faults beyond this count by their fourth power, so that the worst goes first
 
 
 class Tunable(Protocol):
@@ -76,22 +79,28 @@ def tuning_rounds(
     wanted = [aimed_at(each, goal) for each in circuit]
     allowed = np.maximum(abs(circuit), _SPILL[1])
     allowed[middle] = abs(s[middle]).clip(*_SPILL)
-    for number in range(MOST_ROUNDS):
+
+    def miss_of(s: Complex) -> float:
         found = accuracy(s[middle], wanted[middle], goal.mixed)
-        misses.append(miss := found.error_over(goal.error_db, goal.error_deg))
+        return found.error_over(goal.error_db, goal.error_deg)
+
+    damping = _FIRST_DAMPING
+    for number in range(MOST_ROUNDS):
+        misses.append(miss := miss_of(s))
         yield Round(values, accuracy(s[middle], goal.phi, goal.mixed), miss)
-        stalled = number > _MATCHING_ROUNDS and miss > 0.8 * min(misses[:-1])
-        if (number and miss <= 1) or stalled or number + 1 == MOST_ROUNDS or not len(values):
+        if (number and miss <= 1) or number + 1 == MOST_ROUNDS or not len(values):
             return
         if number >= _MATCHING_ROUNDS:
-            allowed = np.maximum(allowed, abs(s))
-            wanted = [
-                aimed_at(each, goal) if k != middle else wanted[k] for k, each in enumerate(s)
-            ]
+            allowed = np.maximum(allowed, np.minimum(abs(s), _MOST_SPILL))
+            wanted = [wanted[k] if k == middle else aimed_at(x, goal) for k, x in enumerate(s)]
         fit = _Fit(model, goal, values, s, wanted, allowed)
-        values = model.on_grid(fit.best())
-        s = fit.predicted(values)
+        values = model.on_grid(fit.best(damping))
+        expected = miss_of(s := fit.predicted(values))
+        if number >= _MATCHING_ROUNDS and expected > 0.9 * min(misses):
+            return
         s[middle] = solved(values, frequencies[[middle]])[0]
+        if miss_of(s) > expected + 0.25 * (miss - expected):
+            damping *= _WARIER
 
 
 def aimed_at(s: Complex, goal: TuningGoal) -> Complex:
@@ -129,13 +138,15 @@ class _Fit:
     def predicted(self, values: Real) -> Complex:
         return self._turn * self._model.s(values, self._goal.frequencies) + self._offset
 
-    def best(self) -> Real:
+    def best(self, damping: float) -> Real:
         model, here = self._model, self._here
         low, high = ((bound - here) / model.scale for bound in (model.low, model.high))
         found = least_squares(
-            lambda steps: self._faults(steps, slopes=False),
+            lambda steps: np.append(damping * steps, self._faults(steps, slopes=False)),
             np.zeros(len(here)),
-            lambda steps: self._faults(steps, slopes=True),
+            lambda steps: np.vstack(
+                [damping * np.eye(len(steps)), self._faults(steps, slopes=True)]
+            ),
             (np.minimum(low, 0) - 1e-9, np.maximum(high, 0) + 1e-9),
             ftol=1e-2,
             max_nfev=12,
@@ -150,16 +161,24 @@ class _Fit:
         if slopes:
             rates = self._turn * model.slopes(values, goal.frequencies)
             rates *= model.scale[:, None, None, None]
-        rows = [_STEP_WEIGHT * (np.eye(len(steps)) if slopes else steps)]
+        faults, changes = [], []
         for k, wanted in enumerate(self._wanted):
             weight = 1.0 if k == len(s) // 2 else _EDGE_WEIGHT
-            mismatch = mismatch_of(s[k][self._paths], wanted, goal.mixed)
-            spilt = s[k][self._spills]
+            mismatch, spilt = mismatch_of(s[k][self._paths], wanted, goal.mixed), s[k][self._spills]
             excess = np.maximum(abs(spilt) - self._allowed[k][self._spills], 0)
+            faults += [weight * self._as_goals(mismatch.errors, wanted), _SPILL_WEIGHT * excess]
             if slopes:
                 along = (rates[:, k, self._spills] * np.exp(-1j * np.angle(spilt))).real.T
-                rows += [weight * mismatch.slopes(rates[:, k][self._paths])]
-                rows += [_SPILL_WEIGHT * (excess > 0)[:, None] * along]
-            else:
-                rows += [weight * mismatch.errors, _SPILL_WEIGHT * excess]
-        return np.concatenate(rows)
+                changes += [
+                    weight * self._as_goals(mismatch.slopes(rates[:, k][self._paths]), wanted)
+                ]
+                changes += [_SPILL_WEIGHT * (excess > 0)[:, None] * along]
+        tail = np.hypot(1, (found := np.concatenate(faults)) / _TAIL)
+        return (2 * tail - 1 / tail)[:, None] * np.concatenate(changes) if slopes else found * tail
+
+    def _as_goals(self, errors: Real, wanted: Complex) -> Real:
+        """From real and imaginary parts to amplitude and phase, weighted as the goals are."""
+        real, imaginary = np.split(errors, 2)
+        turned = ((real + 1j * imaginary).T * np.exp(-1j * np.angle(wanted.ravel()))).T
+        stricter = np.radians(self._goal.error_deg) / (self._goal.error_db * np.log(10) / 20)
+        return np.concatenate([stricter * turned.real, turned.imag]) / np.sqrt(stricter)
