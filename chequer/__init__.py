@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from chequer.plugins.install import install_plugin, uninstall_plugin
     from chequer.readers.phi import read_phi
     from chequer.simulation import Simulation, simulate
+    from chequer.solution import SolvedCopper, solve
     from chequer.stages.ideal import NetworkDesign, design_network
     from chequer.stages.requirements import tile_limits
     from chequer.synthesis import Synthesis, synthesise
@@ -34,6 +35,7 @@ _MODULES = {
     "plugins.install": "install_plugin uninstall_plugin",
     "readers.phi": "read_phi",
     "simulation": "Simulation simulate",
+    "solution": "SolvedCopper solve",
     "stages.ideal": "NetworkDesign design_network",
     "stages.requirements": "tile_limits",
     "synthesis": "Synthesis synthesise",
@@ -53,6 +55,7 @@ __all__ = [
     "NetworkDesign",
     "SavedDesign",
     "Simulation",
+    "SolvedCopper",
     "SolverError",
     "Synthesis",
     "Yield",
@@ -65,6 +68,7 @@ __all__ = [
     "load",
     "read_phi",
     "simulate",
+    "solve",
     "synthesise",
     "tile_limits",
     "tolerance",

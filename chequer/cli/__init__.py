@@ -23,6 +23,7 @@ COMMANDS = (
     "synth",
     "network",
     "simulate",
+    "solve",
     "tolerance",
     "calibrate",
     "compare",
