@@ -8,6 +8,7 @@ rows  result                    what the user gets
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from chequer.em_export.planar import solver as planar
 from chequer.errors import InputError
 from chequer.progress import Progress, silent
 from chequer.readers.copper import Source, read_copper
-from chequer.readers.copper.content import Marker, Selection
+from chequer.readers.copper.content import GERBER, Marker, Selection
 from chequer.readers.copper.drill import read_drill
 from chequer.readers.copper.placement import read_placement
 from chequer.solution import given, neighbours
@@ -78,8 +79,10 @@ def solve(
     path = _path(source) if isinstance(source, str | os.PathLike) else None
     beside = None if alone else path
     built = neighbours.build_of(beside, _path(build))
-    is_gerber = file.read == "Gerber"
-    drills = _paths(drill) or (neighbours.drill_files(beside) if beside and is_gerber else [])
+    drills = _paths(drill)
+    if beside and file.read == GERBER:
+        drills = drills or neighbours.drill_files(beside)
+        file = replace(file, bottom=neighbours.bottom_copper(beside))
     placements = _paths(placement) or neighbours.placement_files(beside, built)
 
     as_built = built.plan.medium if built else None

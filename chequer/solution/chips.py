@@ -72,10 +72,13 @@ def labelled_parts(labels: Sequence[Marker], placed: Sequence[PlacedPart]) -> li
     by_name, parts = {part.name: part for part in placed}, []
     for label in labels:
         name, value = (*re.split(r"\s*[=\s]\s*", label.name, maxsplit=1), "")[:2]
-        part = by_name.get(name) or PlacedPart(name, label.at, math.nan, "")
+        unknown = math.nan if name[:1] in "Rr" else None
+        part = by_name.get(name) or PlacedPart(name, label.at, unknown, "")
         part = replace(part, at=label.at, origin="its label", rotation_deg=None)
-        parts.append(replace(part, resistance=resistance_of(value)) if value else part)
-    return parts if labels else list(placed)
+        has_value = value and unknown is not None
+        parts.append(replace(part, resistance=resistance_of(value)) if has_value else part)
+    labelled = {part.name for part in parts}
+    return parts + [part for part in placed if part.name not in labelled]
 
 
 def place_chips(

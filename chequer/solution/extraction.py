@@ -80,6 +80,7 @@ def _extracted(file: CopperFile, given: Fittings, medium: Medium, wavelength: fl
         *ported.warnings,
         *unmodelled,
         *omissions.doubts(ported.copper, islands, ends, ports, chips, given.vias),
+        *omissions.ground_doubts(file.bottom, islands, ports),
         *omissions.impedance_doubts(medium, ports),
     ]
     if given.drilled and not set(given.drilled) & set(vias) and not (given.vias or file.vias):

@@ -3,9 +3,14 @@
 import re
 from pathlib import Path
 
+from shapely import MultiPolygon
+
 from chequer.errors import InputError
 from chequer.folder.opening import BuiltFolder, open_folder
+from chequer.readers.copper import read_copper
+from chequer.readers.copper.content import Selection
 
+_TO_BOTTOM = str.maketrans("tT", "bB")
 _DRILL = re.compile(r"\.(drl|xln|exc|drd)$|[-_]drl\.gbr$", re.IGNORECASE)
 _PLACEMENT = re.compile(r"[-_](top-pos|all-pos|pos|cpl)\.csv$", re.IGNORECASE)
 
@@ -28,6 +33,16 @@ def build_of(path: Path | None, named: Path | None) -> BuiltFolder | None:
 def drill_files(gerber: Path) -> list[Path]:
     """Those of the same board."""
     return _same_board(gerber, _DRILL)
+
+
+def bottom_copper(gerber: Path) -> MultiPolygon | None:
+    """By KiCad's or Protel's name. It serves only a warning, so its own faults are passed over."""
+    name = re.sub(r"(?i)\.gtl$", lambda end: end[0].translate(_TO_BOTTOM), gerber.name)
+    bottom = gerber.with_name(name.replace("F_Cu", "B_Cu"))
+    try:
+        return read_copper(bottom, Selection()).copper if bottom != gerber else None
+    except InputError:
+        return None
 
 
 def placement_files(path: Path | None, built: BuiltFolder | None) -> list[Path]:

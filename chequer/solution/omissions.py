@@ -12,6 +12,7 @@ from shapely import MultiPolygon
 
 from chequer.em_export.planar.problem import Port, Resistor, Via
 from chequer.errors import InputError
+from chequer.layout.geometry.merge import polygons_in
 from chequer.layout.models.line import Medium, at_design, microstrip
 from chequer.readers.copper.shapes import place
 from chequer.solution.chips import Gap, gap_at
@@ -80,7 +81,6 @@ def doubts(
     fed = shapely.union_all([island.shape for island in islands if island.ports or island.chips])
     gaps: list[Gap] = []
     unused: list[str] = []
-    lands = shapely.MultiPoint([at for chip in chips for at in (chip.start, chip.end)])
     for end in free_ends(ends, ports, chips):
         if not fed.dwithin(shapely.Point(end.centre), 1e-6):
             continue
@@ -89,8 +89,7 @@ def doubts(
         if gap and gap.length < _CHIP_GAPS[1]:
             gaps += [gap] * all(math.dist(gap.middle, g.middle) > gap.length for g in gaps)
         elif end.plain and any(abs(end.width / port.width - 1) < 0.1 for port in ports):
-            behind = end.strip(-3 * end.width, 0, 1.2 * end.width)
-            unused += [place(end.centre)] * (not behind.intersects(lands))  # or it matches a load
+            unused += [place(end.centre)] * _is_stub(end, copper)
     if gaps:
         found.append(
             f"The gaps at {_some([place(gap.middle) for gap in gaps])} mm are solved as empty. "
@@ -102,6 +101,24 @@ def doubts(
             "If they lead somewhere, give each a --port."
         )
     return found
+
+
+def ground_doubts(
+    bottom: MultiPolygon | None, islands: Sequence[Island], ports: Sequence[Port]
+) -> list[str]:
+    """The solver's ground is endless and whole. The real one may stop short of the board's edge."""
+    if bottom is None:
+        return []
+    lines = shapely.union_all([island.shape for island in islands if island.ports])
+    edges = [LineEnd(p.centre, p.outward, 2 * p.width).strip(-1e-3, 1e-3) for p in ports]
+    bare = polygons_in(lines - bottom - shapely.union_all(edges))
+    places = [place(part.point_on_surface().coords[0]) for part in bare if part.area > 1e-9]
+    doubt = (
+        f"There is no bottom copper under the lines at {_some(places)} mm, but the solver's ground "
+        "is whole, so the result does not hold for this board. Fill the ground, or end the lines "
+        "in ports before it ends."
+    )
+    return [doubt] * bool(places)
 
 
 def free_ends(
@@ -128,6 +145,12 @@ def impedance_doubts(medium: Medium, ports: Sequence[Port]) -> list[str]:
         "Check the laminate, its height and the unit."
     )
     return [doubt] * bool(odd)
+
+
+def _is_stub(end: LineEnd, copper: MultiPolygon) -> bool:
+    """Whether a bare line leads to it, and it is not just the side of a matching patch."""
+    around = end.strip(-1.5 * end.width, 0, 1.5 * end.width)
+    return bool(abs((around & copper).area / (1.5 * end.width**2) - 1) < 0.02)
 
 
 def _is_dead_end(island: Island) -> bool:

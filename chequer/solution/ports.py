@@ -16,7 +16,7 @@ from chequer.readers.copper.content import Marker
 from chequer.readers.copper.shapes import place
 from chequer.solution.ends import LineEnd, chord, heading, left_of, point
 
-_REACH, _REACH_IN_WIDTHS = 2e-3, 2.0
+_REACH = 2e-3, 6e-3  # the least and most that a port moves: between them, two widths
 _SLIT = 2e-7
 _BEHIND = 3e-6
 _WIDEST = 0.03
@@ -89,7 +89,7 @@ def place_ports(
 
 
 def _reach(end: LineEnd) -> float:
-    return max(_REACH, _REACH_IN_WIDTHS * end.width)
+    return float(np.clip(2 * end.width, *_REACH))
 
 
 def _nearest(marker: Marker, ends: Sequence[LineEnd]) -> LineEnd | None:

@@ -9,6 +9,9 @@ from chequer.em_export.planar.problem import Via
 from chequer.errors import InputError, suggestion
 from chequer.layout.geometry.board import Point
 
+GERBER = "Gerber"
+"""What was `read` of a file that has neither cells nor layers."""
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -33,7 +36,10 @@ class Marker:
 
 @dataclass(frozen=True)
 class CopperFile:
-    """`source` names it in messages, and `read` says which cell and layers were taken."""
+    """`source` names it in messages, and `read` says which cell and layers were taken.
+
+    `bottom` is the bottom copper, where that is known.
+    """
 
     name: str
     source: str
@@ -44,6 +50,7 @@ class CopperFile:
     vias: tuple[Via, ...] = ()
     other_label_layers: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    bottom: MultiPolygon | None = None
 
 
 def find_layer(wanted: str, present: Collection[str], what: str, source: str) -> str:
@@ -64,7 +71,7 @@ def copper_layers(
     """Those asked for, or the `usual` one, or the only one that holds shapes."""
     if selection.layers:
         return [find_layer(layer, present, "shapes", source) for layer in selection.layers]
-    if usual in present:
+    if usual is not None and usual in present:
         return [usual]
     if not present:
         raise InputError(f"{source} holds no shapes. Export the top copper again.")

@@ -25,7 +25,7 @@ def read_drill(path: Path) -> tuple[Via, ...]:
         return ()
     vias = []
     for hole in gerber_objects(path, text) if "%FS" in text else _excellon_objects(path, text):
-        tool = getattr(hole, "aperture", None)
+        tool: Any = getattr(hole, "aperture", None)
         if not getattr(tool, "diameter", 0) > 0 or hasattr(hole, "clockwise"):
             raise InputError(
                 f"{path} has a hole that is neither round nor a straight slot, or has no size. "

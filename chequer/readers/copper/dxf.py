@@ -75,6 +75,7 @@ def _content(drawing: Drawing, path: Path, selection: Selection) -> CopperFile:
         named = find_layer(selection.label_layer, texts, "text", source)
     labels = texts[named] if named else [text for layer in texts.values() for text in layer]
 
+    bottom = None if "BOTTOM_COPPER" in layers else shapes.get("BOTTOM_COPPER")
     areas, warnings = [], []
     for layer in layers:
         found, cut = _areas(shapes[layer], unit, f"{source}, layer {layer}")
@@ -93,6 +94,9 @@ def _content(drawing: Drawing, path: Path, selection: Selection) -> CopperFile:
         vias=vias_of(_areas(shapes[holes], unit, f"{source}, layer {holes}")[0]) if holes else (),
         other_label_layers=tuple(layer for layer in texts if layer != named),
         warnings=tuple(warnings),
+        bottom=joined(_areas(bottom, unit, f"{source}, layer BOTTOM_COPPER")[0])
+        if bottom
+        else None,
     )
 
 
@@ -152,7 +156,9 @@ def _areas(
         parts = (part for curve in curves for part in curve.sub_paths() if len(part))
         return [metres(part.flattening(CHORD_ERROR / unit, segments=2)) for part in parts]
 
-    areas, closed, loose = [], [], []
+    areas: list[shapely.Geometry] = []
+    closed: list[Real] = []
+    loose: list[Real] = []
     for entity in entities:
         kind = entity.dxftype()
         is_mesh = isinstance(entity, Polyline) and (

@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import gdstk
 import numpy as np
 
 from chequer.errors import InputError, suggestion
-from chequer.layout.writers.gds import PARTS, PLATED_HOLES, PORTS, TOP_COPPER
+from chequer.layout.writers.gds import BOTTOM_COPPER, PARTS, PLATED_HOLES, PORTS, TOP_COPPER
 from chequer.readers.copper.content import CopperFile, Marker, Selection, copper_layers, find_layer
 from chequer.readers.copper.shapes import CHORD_ERROR, filled, joined, vias_of
 
@@ -20,6 +20,7 @@ Element: TypeAlias = (
 )
 
 _GDSTK_UNIT = 1e-6
+_BOTTOM = f"{BOTTOM_COPPER}/0"
 _COPPER, _HOLES, _PORTS, _PARTS = (f"{n}/0" for n in (TOP_COPPER, PLATED_HOLES, PORTS, PARTS))
 
 
@@ -48,7 +49,7 @@ def read_gdstk(source: object, selection: Selection) -> CopperFile:
     elif isinstance(source, gdstk.Cell):
         cell = source
     else:
-        elements = list(source) if isinstance(source, Iterable) else [source]
+        elements: list[Any] = list(source) if isinstance(source, Iterable) else [source]
         if wrong := [element for element in elements if not isinstance(element, Element)]:
             raise InputError(
                 f"Cannot solve a {type(wrong[0]).__name__}. Give the path of a GDS, DXF or Gerber "
@@ -114,6 +115,7 @@ def _flattened(
     holes = _HOLES if ours and _HOLES in shapes and _HOLES not in layers else None
     if selection.via_layer is not None:
         holes = find_layer(selection.via_layer, shapes, "shapes", source)
+    has_bottom = ours and _BOTTOM in shapes and _BOTTOM not in (*layers, holes)
     labels = _PORTS
     if selection.label_layer is not None:
         labels = find_layer(selection.label_layer, texts, "labels", source)
@@ -126,4 +128,5 @@ def _flattened(
         tuple(texts.get(_PARTS, ()) if ours and labels != _PARTS else ()),
         vias_of([filled(points) for points in shapes[holes]]) if holes else (),
         tuple(layer for layer in texts if layer != labels),
+        bottom=joined(map(filled, shapes[_BOTTOM])) if has_bottom else None,
     )

@@ -16,7 +16,7 @@ from shapely import affinity
 
 from chequer.errors import InputError
 from chequer.readers.copper.apertures import aperture_shape, metres_per
-from chequer.readers.copper.content import CopperFile, Selection
+from chequer.readers.copper.content import GERBER, CopperFile, Selection
 from chequer.readers.copper.shapes import arc, filled, joined, stroke
 from chequer.readers.copper.statements import plain_gerber
 
@@ -47,7 +47,7 @@ def read_gerber(path: Path, text: str, selection: Selection) -> CopperFile:
     doubts = []
     if function and not re.search(r",top\b", function, re.IGNORECASE):
         doubts.append(f"{path} is the layer {function!r}, and is solved as the top copper.")
-    return CopperFile(path.stem, str(path), "Gerber", joined([image]), warnings=tuple(doubts))
+    return CopperFile(path.stem, str(path), GERBER, joined([image]), warnings=tuple(doubts))
 
 
 def file_function(text: str) -> str:

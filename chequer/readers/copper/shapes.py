@@ -67,7 +67,9 @@ def slot_vias(start: ArrayLike, end: ArrayLike, diameter: float) -> list[Via]:
     """A row of holes that stands for a plated slot."""
     ends = np.array([start, end], float)
     count = int(np.linalg.norm(ends[1] - ends[0]) / diameter) + 1
-    centres = np.linspace(*ends, count) if count > 1 else ends.mean(axis=0, keepdims=True)
+    centres = (
+        np.linspace(ends[0], ends[1], count) if count > 1 else ends.mean(axis=0, keepdims=True)
+    )
     return [Via((x, y), diameter) for x, y in centres.tolist()]
 
 

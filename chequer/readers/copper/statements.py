@@ -31,7 +31,7 @@ _REFUSED = {
 
 def plain_gerber(text: str, path: Path) -> str:
     """The same image, with every statement still on the line that it was on."""
-    lines = [""] * (text.count("\n") + 1)
+    lines, in_region = [""] * (text.count("\n") + 1), False
     for line, statement, extended in _statements(text):
         if _NO_EFFECT.fullmatch(statement):
             continue
@@ -46,8 +46,16 @@ def plain_gerber(text: str, path: Path) -> str:
             continue
         statement = re.sub(r"^([GM])(\d)(?!\d)", r"\g<1>0\2", statement)
         lines[line] += re.sub(r"^(G\d\d)(?=.)", r"\1*", statement) + "*"
+        if statement.endswith(("G36", "G37")):
+            if in_region and statement.endswith("G36"):
+                break
+            in_region = statement.endswith("G36")
         if statement.endswith(("M02", "M00")):
+            if in_region:
+                break
             return "\n".join(lines)
+    if in_region:
+        raise InputError(f"{path}, line {line + 1}: a region has no end (G37). Export it again.")
     raise InputError(f"{path} is cut short: it does not end with M02. Export it again.")
 
 
