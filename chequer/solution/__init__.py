@@ -22,7 +22,7 @@ from chequer.readers.copper.placement import read_placement
 from chequer.solution import given, neighbours
 from chequer.solution.conditions import frequencies_for, medium_for
 from chequer.solution.extraction import Fittings, extract
-from chequer.solution.given import Entry, Ports
+from chequer.solution.given import Entry, Layer, Ports
 from chequer.solution.result import SolvedCopper
 from chequer.spec.options import File, Quantity
 
@@ -42,9 +42,9 @@ def solve(
     placement: File = None,
     build: File = None,
     alone: bool = False,
-    layer: str | Sequence[str] = (),
-    label_layer: str | None = None,
-    via_layer: str | None = None,
+    layer: Layer | Sequence[Layer] | None = None,
+    label_layer: Layer | None = None,
+    via_layer: Layer | None = None,
     cell: str | None = None,
     unit: Quantity = None,
     substrate: str | None = None,
@@ -72,10 +72,9 @@ def solve(
     in, and from the drill and placement files beside it, unless the file is to be read `alone`.
     """
     solver = _solver(refinement, jobs, scheduler, _path(cache))
-    layers = (layer,) if isinstance(layer, str) else tuple(map(str, layer))
-    file = read_copper(
-        source, Selection(layers, label_layer, via_layer, cell, given.given_unit(unit))
-    )
+    labels, holes = (",".join(given.given_layers(x)) or None for x in (label_layer, via_layer))
+    selection = Selection(given.given_layers(layer), labels, holes, cell, given.given_unit(unit))
+    file = read_copper(source, selection)
     path = _path(source) if isinstance(source, str | os.PathLike) else None
     beside = None if alone else path
     built = neighbours.build_of(beside, _path(build))

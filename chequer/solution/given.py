@@ -13,6 +13,7 @@ from chequer.units import parse_length
 
 Entry: TypeAlias = str | Sequence[str | float]
 """As on the command line, or its values one by one."""
+Layer: TypeAlias = str | int | tuple[int, int]
 Ports: TypeAlias = Mapping[str, Entry] | Sequence[Entry]
 
 _PORT = "Write it as NAME=X,Y or X,Y in millimetres, such as in=0,2.5."
@@ -67,6 +68,14 @@ def given_unit(unit: str | float | None) -> float | None:
     except InputError:
         pass
     raise InputError(f"Cannot read the unit {unit!r}. Give mm, um, nm, cm, m, mil or in.")
+
+
+def given_layers(layers: Layer | Sequence[Layer] | None) -> tuple[str, ...]:
+    """A pair of numbers is a GDS layer and its datatype, and not two layers."""
+    found = [] if layers is None else _entries(layers)
+    if isinstance(layers, tuple) and [type(number) for number in layers] == [int, int]:
+        found = [layers]
+    return tuple("/".join(map(str, _entries(layer))) for layer in found)
 
 
 def _entries(entries: Any) -> list[Any]:

@@ -113,10 +113,14 @@ def felt_copper(
     ends = [LineEnd(port.centre, port.outward, port.width) for port in ports]
     beyond = shapely.union_all([end.strip(0, 10 * reach, 20 * reach) for end in ends])
     leads = shapely.union_all([end.strip(0, 10 * reach, end.width + 2 * reach) for end in ends])
+    planes = [end.strip(-_TOUCHING, 0) for end in ends]
     kept, dropped = [], 0
     for island in islands:
         is_pad = island.size < _LARGEST_PAD
-        if island.ports or not island.vias or (is_pad and (island.chips or not island.is_ground)):
+        # A pour may have too few vias to count as ground. It is known by running up to a port.
+        is_pour = not is_pad and any(island.shape.dwithin(plane, reach) for plane in planes)
+        is_line = island.ports or not island.vias or not (island.is_ground or is_pour)
+        if is_line or (is_pad and island.chips):
             kept.append(island.shape)
         elif island.is_ground and not (
             island.chips or lines.query(island.shape, "dwithin", reach).size

@@ -169,3 +169,11 @@ def test_a_slot_in_the_ground_is_warned_of(found):
     assert [port.name for port in extraction.problem.ports] == ["p9", "p10"]
     (warning,) = extraction.warnings
     assert "no bottom copper under the lines at 10,0 mm," in warning
+
+
+@pytest.mark.parametrize("layer", [(4, 1), "4/1", [(4, 1)]])
+def test_a_layer_may_be_named_as_gdstk_users_do(found, layer):
+    top = gdstk.rectangle((0, -W / 2), (20, W / 2), layer=4, datatype=1)
+    other = gdstk.rectangle((0, -5), (9, 5), layer=4)
+    extraction = found(top, other, gdstk.Label("a", (0, 0), layer=7), layer=layer, label_layer=7)
+    assert extraction.problem.copper.area * 1e6 == approx(20 * W)

@@ -186,6 +186,7 @@ def test_a_dxf_needs_a_unit(dxf):
     assert area(dxf(square, fmt="bin")) == approx(100)
     with pytest.raises(InputError, match=r"\$INSUNITS.*--unit mm"):
         read(path := dxf(square, units=0))
+    path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"\n", b" \r\n"))
     assert area(path, unit=1e-3) == approx(100)
 
 

@@ -27,8 +27,6 @@ def aperture_shape(aperture: Any) -> shapely.Geometry:
         return _macro(aperture, scale)
     if isinstance(aperture, apertures.CircleAperture):
         shape = disc((0, 0), aperture.diameter * scale)
-    elif isinstance(aperture, apertures.PolygonAperture):
-        shape = _regular((0, 0), aperture.diameter * scale, aperture.n_vertices, aperture.rotation)
     elif isinstance(aperture, apertures.RectangleAperture):
         shape = _rectangle(aperture.w * scale, aperture.h * scale)
     else:
@@ -45,7 +43,7 @@ def _rectangle(width: float, height: float) -> Polygon:
 def _regular(centre: tuple[float, float], diameter: float, sides: float, degrees: float) -> Polygon:
     angles = np.arange(round(sides)) * math.tau / round(sides)
     corners = diameter / 2 * np.column_stack([np.cos(angles), np.sin(angles)])
-    return affinity.rotate(Polygon(corners + centre), degrees or 0, origin=(0, 0))
+    return affinity.rotate(Polygon(corners + centre), degrees, origin=(0, 0))
 
 
 def _macro(aperture: Any, scale: float) -> shapely.Geometry:
@@ -59,8 +57,8 @@ def _macro(aperture: Any, scale: float) -> shapely.Geometry:
             centre = given.x * scale, given.y * scale
             part = _regular(centre, given.diameter * scale, given.n_vertices, given.rotation)
         else:
-            (drawn,) = primitive.to_graphic_primitives((0, 0), 0, values, aperture.unit)
-            part = _primitive(drawn, scale)
+            drawn = primitive.to_graphic_primitives((0, 0), 0, values, aperture.unit)
+            part = shapely.union_all([_primitive(each, scale) for each in drawn])
         shape = shape | part if given.exposure else shape - part
     return shape
 

@@ -19,6 +19,7 @@ from ezdxf.entities.polyline import Polyline
 from ezdxf.entities.text import Text
 from ezdxf.enums import InsertUnits
 from ezdxf.lldxf.const import DXFError
+from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.math import Vec3
 from ezdxf.path import Path as Curve
 from ezdxf.path import from_hatch, make_path
@@ -48,7 +49,8 @@ def read_dxf(path: Path, data: bytes, selection: Selection) -> CopperFile:
         if data.startswith(b"AutoCAD Binary DXF"):
             drawing = filemanagement.readfile(path)
         else:
-            drawing = filemanagement.read(StringIO(decoded(data, str(path)).strip() + "\n"))
+            lines = decoded(data, str(path)).strip().split("\n")
+            drawing = filemanagement.read(StringIO("".join(f"{line.strip()}\n" for line in lines)))
         return _content(drawing, path, selection)
     except InputError:
         raise
@@ -140,7 +142,7 @@ def _exploded(
 
 def _marker(text: Text | MText, unit: float, tentative: bool) -> Marker:
     at = text.dxf.insert if isinstance(text, MText) else text.ocs().to_wcs(text.get_placement()[1])
-    name = " ".join(str(text.plain_text()).split())
+    name = " ".join(decode_dxf_unicode(str(text.plain_text())).split())
     return Marker(name, (at.x * unit, at.y * unit), tentative=tentative)
 
 

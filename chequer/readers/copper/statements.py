@@ -42,7 +42,7 @@ def plain_gerber(text: str, path: Path) -> str:
                     "Export one board, positive and flattened, or give it as GDS or DXF."
                 )
         if extended:
-            lines[line] += f"%{statement}*%"
+            lines[line] += _as_macro(statement) or f"%{statement}*%"
             continue
         statement = re.sub(r"^([GM])(\d)(?!\d)", r"\g<1>0\2", statement)
         lines[line] += re.sub(r"^(G\d\d)(?=.)", r"\1*", statement) + "*"
@@ -57,6 +57,15 @@ def plain_gerber(text: str, path: Path) -> str:
     if in_region:
         raise InputError(f"{path}, line {line + 1}: a region has no end (G37). Export it again.")
     raise InputError(f"{path} is cut short: it does not end with M02. Export it again.")
+
+
+def _as_macro(statement: str) -> str | None:
+    """A polygon aperture, whose rotation gerbonara 1.5 keeps in degrees and 1.6 in radians."""
+    if not (found := re.fullmatch(r"ADD(\d+)P,([^X]+X.+)", statement)):
+        return None
+    diameter, sides, rotation, hole = [*found[2].split("X"), "0", "0"][:4]
+    name, shape = f"Polygon.{found[1]}", f"5,1,{sides},0,0,{diameter},{rotation}*1,0,{hole},0,0"
+    return f"%AM{name}*{shape}*%%ADD{found[1]}{name}*%"
 
 
 def _statements(text: str) -> Iterator[tuple[int, str, bool]]:
