@@ -13,6 +13,7 @@ from .folder.saved import SavedDesign as SavedDesign, load as load
 from .plugins.install import install_plugin as install_plugin, uninstall_plugin as uninstall_plugin
 from .readers.phi import read_phi as read_phi
 from .simulation import Simulation as Simulation, simulate as simulate
+from .solution import SolvedCopper as SolvedCopper, solve as solve
 from .stages.ideal import NetworkDesign as NetworkDesign, design_network as design_network
 from .stages.requirements import tile_limits as tile_limits
 from .synthesis import Synthesis as Synthesis, synthesise as synthesise

@@ -20,7 +20,7 @@ _MOST_SHOWN = 4
 
 
 @dataclass(frozen=True, eq=False)
-class SolvedCopper:
+class SolvedBoard:
     problem: Problem
     solution: planar.Solution
     mesh_error: planar.MeshError
@@ -53,11 +53,11 @@ class SolvedCopper:
 
 def solve_copper(
     board: Board, frequencies: Real, solver: planar.PlanarSolver, progress: Progress
-) -> SolvedCopper:
+) -> SolvedBoard:
     problem = board_problem(board)
     solution = planar.sweep(problem, frequencies, solver, _as("Sweeping", progress), currents=True)
     error = planar.mesh_error(problem, solver, _as("Checking the mesh of", progress))
-    return SolvedCopper(problem, solution, error, solver.density)
+    return SolvedBoard(problem, solution, error, solver.density)
 
 
 def _as(task: str, progress: Progress) -> Progress:

@@ -19,7 +19,7 @@ from chequer.layout.models.line import at_design, guided_wavelength
 from chequer.progress import Progress
 from chequer.stages.own_tiles import corrected_by_own_tiles
 from chequer.stages.planning import Layout, assemble_and_check
-from chequer.stages.solved import SolvedCopper, solve_copper
+from chequer.stages.solved import SolvedBoard, solve_copper
 from chequer.stages.solvers import planar_for
 
 MOST_UNKNOWNS = 80_000
@@ -38,7 +38,7 @@ class Response:
     feed: skrf.Network
     cascade: skrf.Network
     model: str
-    solved: SolvedCopper | None = None
+    solved: SolvedBoard | None = None
     rounds: tuple[Round, ...] = ()
     unsolved: str = ""
     warnings: tuple[str, ...] = ()
