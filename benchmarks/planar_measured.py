@@ -125,7 +125,9 @@ def hatab(folder: Path) -> None:
     )
     at = lines[0].f
     asymmetry = abs(measured[:, 0, 0] - measured[:, 1, 1]).max()
-    print(f"Hatab's stepped line is symmetric, and its measured S11 and S22 differ by {asymmetry:.3f}")
+    print(
+        f"Hatab's stepped line is symmetric, and its measured S11 and S22 differ by {asymmetry:.3f}"
+    )
     for solver in SOLVERS:
         (low, least), (high, most) = (hatab_simulated(e, at, solver) for e in PERMITTIVITIES)
         share = (effective - least) / (most - least)

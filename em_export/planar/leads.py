@@ -26,6 +26,7 @@ from chequer.layout.models.line import Z0
 _SHORTEST = 3.0  # substrate heights, to which a lead shrinks to keep clear of other copper
 _CLEAR = 2.0  # substrate heights from a lead to other copper, if there is room
 _COUPLED = 2.0  # lengths of a lead, from one to the next
+_NECK = 0.75  # of a port's width: the narrowest copper that may lie just behind its plane
 _FIT = 0.02  # of a port's width: how far its line's end may be from where the port says
 
 
@@ -49,6 +50,13 @@ def direction(port: Port) -> Real:
 def lead_shape(port: Port, start: float, end: float, width: float) -> Polygon:
     ends = np.array(port.centre) + np.outer([start, end], direction(port))
     return LineString(ends).buffer(width / 2, cap_style="flat")
+
+
+def stub_shapes(port: Port, length: float, etch: float) -> list[Polygon]:
+    """The start of a lead, and what joins it to a line that ends a little short of the plane."""
+    width, slack = port.width + etch, 2 * _FIT * port.width + abs(etch)
+    start = lead_shape(port, min(etch, 0) / 2, length, width)
+    return [start, lead_shape(port, -slack, length / 2, _NECK * width)]
 
 
 def groups_of(problem: Problem, sizes: Sizes) -> list[Group]:
@@ -82,7 +90,7 @@ def groups_of(problem: Problem, sizes: Sizes) -> list[Group]:
 
 def _check_end(problem: Problem, port: Port) -> None:
     slack = _FIT * port.width
-    behind = lead_shape(port, -2 * slack, -slack, port.width - 2 * slack)
+    behind = lead_shape(port, -2 * slack, -slack, _NECK * port.width)
     beyond = lead_shape(port, slack, 2 * slack, port.width - 2 * slack)
     if not problem.copper.covers(behind) or problem.copper.intersects(beyond):
         x, y = port.centre

@@ -116,9 +116,7 @@ def _finished(problem: Problem, stubs: Sequence[float]) -> Shape:
     etch, shapes = problem.medium.etch, []
     copper = problem.copper.buffer(etch / 2, join_style="mitre") if etch else problem.copper
     for port, stub in zip(problem.ports, stubs, strict=True):
-        shapes.append(
-            leads.lead_shape(port, -0.04 * port.width - abs(etch), stub, port.width + etch)
-        )
+        shapes += leads.stub_shapes(port, stub, etch)
     shapes += [_chip(chip, abs(etch) + 0.02 * chip.width, chip.width) for chip in problem.resistors]
     return merged([*shapely.get_parts(copper), *shapes])
 

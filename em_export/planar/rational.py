@@ -4,11 +4,46 @@ All entries share their poles, and each solved frequency of a P-port fixes P/2 o
 board needs hardly more frequencies than a small one.
 """
 
-import numpy as np
+from collections.abc import Callable
+from itertools import pairwise
 
-from chequer.arrays import Complex, Real
+import numpy as np
+from scipy.linalg import schur, solve_triangular
+
+from chequer.arrays import Complex, Indices, Real
 
 _NOISE = 1e-7
+_FIRST_POINTS = 7
+_FAR_OFF = 30  # tolerances, beyond which a round adds more than two points
+
+
+def fitted(
+    grid: Real, solve: Callable[[Real], Complex], required: Indices, tolerance: float
+) -> tuple[Complex, Indices, float]:
+    """S on the whole `grid`, the points of it that were solved, and the estimated error.
+
+    The estimate is how far the interpolation moves when one solved point is left out. Each round
+    solves where that is most. The rounds do not depend on the number of cores.
+    """
+    first = np.sin(np.linspace(-1.1, 1.1, _FIRST_POINTS)) / np.sin(1.1)
+    chosen = np.union1d(np.round((first + 1) / 2 * (len(grid) - 1)).astype(int), required)
+    if len(grid) < 2 * _FIRST_POINTS:
+        chosen = np.arange(len(grid))
+    while len(exact := solve(grid[chosen])) < len(grid):
+        s, count = interpolated(grid[chosen], exact, grid), len(chosen)
+        s = (s + s.transpose(0, 2, 1)) / 2
+        s[chosen] = exact
+        change = np.zeros(len(grid))
+        for out in (1, count // 2, count - 2):
+            fewer = interpolated(np.delete(grid[chosen], out), np.delete(exact, out, axis=0), grid)
+            change = np.maximum(change, abs(fewer - s).max(axis=(1, 2)))
+        if change.max() < tolerance:
+            return s, chosen, float(change.max())
+        gaps = [np.arange(low + 1, high) for low, high in pairwise(chosen) if high > low + 1]
+        peaks = sorted((gap[change[gap].argmax()] for gap in gaps), key=lambda at: -change[at])
+        more = 2 * (count // 6) if change.max() > _FAR_OFF * tolerance else 2
+        chosen = np.union1d(chosen, peaks[:more])
+    return exact, chosen, 0.0
 
 
 def interpolated(solved: Real, s: Complex, wanted: Real) -> Complex:
@@ -25,9 +60,14 @@ def interpolated(solved: Real, s: Complex, wanted: Real) -> Complex:
     shifted = joined((mu * left - lam * right) / (mu - lam))
     rows, sizes, _ = np.linalg.svd(np.hstack([loewner, shifted]), full_matrices=False)
     columns = np.linalg.svd(np.vstack([loewner, shifted]), full_matrices=False)[2]
-    order = min(max(np.count_nonzero(sizes > _NOISE * sizes[0]), 1), *loewner.shape)
+    order = int(np.clip(np.count_nonzero(sizes > _NOISE * sizes[0]), 1, min(loewner.shape)))
     rows, columns = rows[:, :order].conj().T, columns[:order].conj().T
     loewner, shifted = rows @ loewner @ columns, rows @ shifted @ columns
     inputs, outputs = rows @ joined(left), joined(right) @ columns
     places = (wanted - middle) / half
-    return np.array([outputs @ np.linalg.solve(shifted - at * loewner, inputs) for at in places])
+    # In Schur's form about a point off the axis, each frequency is one triangular solve.
+    reduced = np.linalg.solve(shifted + 0.5j * loewner, np.hstack([loewner, inputs]))
+    triangle, turn = schur(reduced[:, :order], output="complex")
+    inputs, outputs, unit = turn.conj().T @ reduced[:, order:], outputs @ turn, np.eye(order)
+    states = (solve_triangular(unit - (at + 0.5j) * triangle, inputs) for at in places)
+    return np.array([outputs @ state for state in states])

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import joblib
 import numpy as np
 
-from chequer.arrays import Complex, Indices, Real
+from chequer.arrays import Complex, Real
 from chequer.em_export.planar import limits
 from chequer.em_export.planar.currents import Currents
 from chequer.em_export.planar.frequency import Record
@@ -15,7 +14,7 @@ from chequer.em_export.planar.jobs import PlanarSolver, one_thread, running
 from chequer.em_export.planar.limits import Estimate
 from chequer.em_export.planar.model import Model, model_of
 from chequer.em_export.planar.problem import Problem
-from chequer.em_export.planar.rational import interpolated
+from chequer.em_export.planar.rational import fitted
 from chequer.em_export.planar.sizes import Sizes, sizes_for
 from chequer.errors import InputError
 from chequer.progress import Progress, silent
@@ -39,7 +38,6 @@ Frequencies = Sequence[float] | Real
 FINER = 1.5
 """The factor on the density that gives a mesh of at least twice the unknowns."""
 _ORDER = 1.5  # the mesh's error falls as this power of the density
-_FIRST_POINTS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,42 +118,30 @@ def sweep(
     frequencies: Frequencies,
     solver: PlanarSolver,
     progress: Progress = silent,
-    tolerance: float = 1e-3,
+    tolerance: float = 5e-3,
     *,
     currents: bool = False,
 ) -> Solution:
     """S at all the frequencies, from as few solved ones as hold each entry within `tolerance`.
 
-    The design frequency is solved if it lies within the band. Each round solves where the last two
-    interpolations differ most, and the sweep ends when they agree everywhere.
+    The design frequency is solved if it lies within the band. The estimate is cautious: the true
+    error is usually under a fifth of it.
     """
     if not tolerance > 0:
         raise InputError(
-            f"The sweep's tolerance is {tolerance:g}. Give one above 0, such as 0.001."
+            f"The sweep's tolerance is {tolerance:g}. Give one above 0, such as 0.005."
         )
     wanted, design = np.array(frequencies, float), problem.medium.frequency
     sizes, model = _model(problem, wanted, solver)
     within = wanted.min() <= design <= wanted.max()
     grid = np.unique(np.append(wanted, [design] * int(within)))
-    first = np.sin(np.linspace(-1.2, 1.2, _FIRST_POINTS)) / np.sin(1.2)
-    chosen = np.unique(np.round((first + 1) / 2 * (len(grid) - 1)).astype(int))
-    chosen = np.union1d(chosen, np.flatnonzero(grid == design))
     with running(problem, sizes, solver, progress, None) as run:
-        earlier = None
-        while True:
-            exact = np.array([record["s"] for record in run(grid[chosen].tolist())])
-            if len(chosen) == len(grid):
-                s, error = exact, 0.0
-                break
-            s = interpolated(grid[chosen], exact, grid)
-            s = (s + s.transpose(0, 2, 1)) / 2
-            s[chosen] = exact
-            if earlier is None:
-                earlier = interpolated(grid[chosen[1:-1]], exact[1:-1], grid)
-            change = abs(s - earlier).max(axis=(1, 2))
-            if (error := float(change.max())) < tolerance:
-                break
-            chosen, earlier = np.union1d(chosen, _worst_gaps(change, chosen)), s
+        s, chosen, error = fitted(
+            grid,
+            lambda some: np.array([record["s"] for record in run(some.tolist())]),
+            np.flatnonzero(grid == design),
+            tolerance,
+        )
         found = _currents(model, run([design])[0]) if currents else None
     s = s[np.searchsorted(grid, wanted)]
     return Solution(wanted, s, model.structure.unknowns, grid[chosen], error, found)
@@ -192,10 +178,3 @@ def _model(problem: Problem, frequencies: Real, solver: PlanarSolver) -> tuple[S
 
 def _currents(model: Model, record: Record) -> Currents:
     return Currents(model, record["volts"], record["currents"].astype(complex))
-
-
-def _worst_gaps(change: Real, chosen: Indices) -> list[int]:
-    """The point of most change in each of the worst gaps: two, or more in a long sweep."""
-    gaps = [np.arange(low + 1, high) for low, high in pairwise(chosen)]
-    peaks = [int(gap[change[gap].argmax()]) for gap in gaps if gap.size]
-    return sorted(peaks, key=lambda point: -change[point])[: 2 * max(len(chosen) // 12, 1)]
