@@ -14,7 +14,6 @@ from scipy.spatial import KDTree
 
 from chequer.arrays import Real
 from chequer.em_export.planar.far import STEPS_PER_REACH
-from chequer.em_export.planar.krylov import KEPT
 from chequer.em_export.planar.model import Structure
 from chequer.em_export.planar.problem import Problem
 from chequer.em_export.planar.sizes import Sizes
@@ -25,8 +24,10 @@ from chequer.units import format_frequency
 THICKEST = 0.1
 """In wavelengths in the laminate. Beyond it a via's current is no longer the same all along it."""
 _LOWEST = 1e-5  # the same measure, below which rounding hides the inductance
-_BYTES_PER_PAIR = 200, 620  # shared by all frequencies, and for each
+_BYTES_PER_PAIR = 220, 420  # shared by all frequencies, and for each
 _BYTES_PER_NODE = 600
+_BLOCKS_HELD = 16
+_MOST_PAIRS = 9.5e6  # SuperLU counts its storage in 32 bits
 _BYTES_PER_CELL = 20e3  # the least that a cell ever takes
 
 
@@ -152,8 +153,14 @@ def estimate_for(structure: Structure, jobs: int) -> Estimate:
     sample = centroids[:: max(len(centroids) // 2000, 1)]
     neighbours = KDTree(centroids).query_ball_point(sample, reach, return_length=True).mean()
     pairs = len(centroids) * neighbours / 2
+    if pairs > _MOST_PAIRS:
+        raise InputError(
+            f"{structure.unknowns:,} unknowns, lying as close as these do, are more than the planar "
+            f"solver can factor. Lower the density to {0.9 * (_MOST_PAIRS / pairs) ** 0.3:.2f} of "
+            "what it is, or solve the copper in parts."
+        )
     nodes = np.prod(np.ptp(centroids, axis=0) * STEPS_PER_REACH / reach + 8)
-    blocks = 2 * (KEPT + 4) * min(structure.sources, BLOCK) + 4 * structure.sources
+    blocks = _BLOCKS_HELD * min(structure.sources, BLOCK) + 4 * structure.sources
     shared = float(pairs * _BYTES_PER_PAIR[0])
     each = float(
         pairs * _BYTES_PER_PAIR[1] + nodes * _BYTES_PER_NODE + 16 * structure.unknowns * blocks

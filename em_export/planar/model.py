@@ -117,14 +117,15 @@ def _finished(problem: Problem, stubs: Sequence[float]) -> Shape:
     copper = problem.copper.buffer(etch / 2, join_style="mitre") if etch else problem.copper
     for port, stub in zip(problem.ports, stubs, strict=True):
         shapes += leads.stub_shapes(port, stub, etch)
-    shapes += [_chip(chip, abs(etch) + 0.02 * chip.width, chip.width) for chip in problem.resistors]
+    shapes += [_chip(chip, abs(etch) + 0.02 * chip.width) for chip in problem.resistors]
     return merged([*shapely.get_parts(copper), *shapes])
 
 
-def _chip(chip: Resistor, overlap: float, width: float) -> Polygon:
+def _chip(chip: Resistor, overlap: float) -> Polygon:
     along = np.subtract(chip.end, chip.start)
     along *= overlap / np.hypot(*along)
-    return LineString([chip.start - along, chip.end + along]).buffer(width / 2, cap_style="flat")
+    axis = LineString([chip.start - along, chip.end + along])
+    return axis.buffer(chip.width / 2, cap_style="flat")
 
 
 def _source(mesh: Mesh, row: Indices) -> Post:
@@ -145,27 +146,25 @@ def _via(cells: shapely.STRtree, via: Via) -> Post:
 def _through(
     mesh: Mesh, basis: Basis, cells: shapely.STRtree, chip: Resistor, unknowns: int
 ) -> sparse.csr_array:
-    """The chip's voltage falls evenly along its gap, so its current is the mean over the gap."""
-    along = np.subtract(chip.end, chip.start)
-    gap = _chip(chip, 0.0, chip.width + 2 * _overhang(mesh, cells, chip))
-    under = np.sort(cells.query(gap, "intersects"))
-    pieces = shapely.intersection(cells.geometries[under], gap)
-    under, pieces = under[shapely.area(pieces) > 0], pieces[shapely.area(pieces) > 0]
-    middles = shapely.get_coordinates(shapely.centroid(pieces)) - mesh.centroids[under]
-    moments = shapely.area(pieces)[:, None] * np.column_stack([np.ones(len(under)), middles])
-    values = np.einsum("csdm,d,cm->cs", basis.shapes[under], along / (along @ along), moments)
-    unknown = basis.unknown[under]
-    used = unknown >= 0
-    return sparse.csr_array((values[used], (0 * unknown[used], unknown[used])), shape=(1, unknowns))
+    """The chip's mean current: that across each side, by the share of its voltage that falls there.
 
-
-def _overhang(mesh: Mesh, cells: shapely.STRtree, chip: Resistor) -> float:
-    """How far the cells across the middle of a chip reach beyond its sides, and a little more."""
+    The shares sum to 1 along every path through the chip, so that no current can slip past it.
+    """
     along = np.subtract(chip.end, chip.start)
-    middle, across = chip.start + along / 2, np.array([-along[1], along[0]]) / np.hypot(*along)
-    line = LineString(middle + np.outer([-0.5, 0.5], chip.width * across))
-    reach = abs((mesh.corners[cells.query(line, "intersects")] - middle) @ across).max()
-    return 1.5 * min(max(float(reach) - chip.width / 2, 0.0), chip.width / 4)
+    under = np.sort(cells.query(_chip(chip, 0.0), "intersects"))
+
+    def share(places: Real) -> Real:
+        return np.clip((places - chip.start) @ along / (along @ along), 0, 1)
+
+    cell, side = np.nonzero(basis.unknown[under] >= 0)
+    unknown = basis.unknown[under][cell, side]
+    # Beyond the cells under the chip lies one land or the other.
+    middles = (mesh.corners[under[cell], side] + mesh.corners[under[cell], (side + 1) % 4]) / 2
+    beyond = (np.bincount(unknown)[unknown] == 1) & (share(middles) > 0.5)
+    shares = basis.signs[under][cell, side] * (beyond - share(mesh.centroids[under[cell]]))
+    through = sparse.csr_array((shares, (0 * unknown, unknown)), shape=(1, unknowns))
+    through.eliminate_zeros()
+    return through
 
 
 def _standard(

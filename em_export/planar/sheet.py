@@ -80,4 +80,6 @@ def line_resistance(medium: Medium, widths: Real, frequency: float) -> Real:
     real = microstrip(Medium(lossy, medium.frequency, medium.masked), widths, at)
     perfect = replace(medium.substrate, resistivity=_PERFECT)
     ideal = microstrip(Medium(perfect, medium.frequency), widths, at)
-    return np.maximum(2 * real.impedance * (real.gamma - ideal.gamma).real, 0)[:, 0]
+    thickness = medium.substrate.copper_thickness
+    direct = medium.substrate.resistivity / (widths * thickness) if thickness else 0
+    return np.maximum((2 * real.impedance * (real.gamma - ideal.gamma).real)[:, 0], direct)

@@ -53,13 +53,13 @@ class Sizes:
 
 def sizes_for(medium: Medium, density: float, highest: float) -> Sizes:
     """The sizes are the design frequency's, unless the `highest` lies far above it."""
-    line = width_for(medium) + medium.etch
+    height = medium.substrate.height
+    line = max(width_for(medium) + medium.etch, height / 2)
     wavelength = guided_wavelength(medium) * min(_HEADROOM * medium.frequency / highest, 1)
     cell = min(wavelength / _CELLS_PER_WAVELENGTH, _LONGEST_IN_WIDTHS * line)
     strip = min(line / _STRIPS_PER_WIDTH, cell / 3)
     # A lead's source radiates as the square of the height in wavelengths. Where that matters, the
     # lead is half a wave long, for which the radiation drops out of its calibration best.
-    height = medium.substrate.height
     lead = wavelength / 2 if wavelength < _THIN * height else _LEAD * height
     grading = _GRADING ** (1 / density)
     return Sizes(line, cell / density, strip / density, grading, _TURN / density, lead)
