@@ -14,19 +14,19 @@ import numpy as np
 
 from chequer.arrays import Complex
 from chequer.em_export import solving
-from chequer.em_export.model import board_structure, pieces_structure
+from chequer.em_export.model.sheet import equivalent_sheet
+from chequer.em_export.model.structure import board_structure, pieces_structure
 from chequer.em_export.planar.boards import board_problem
 from chequer.em_export.planar.problem import Port, Problem
 from chequer.em_export.planar.solver import FINER, PlanarSolver, solve
-from chequer.em_export.sheet import equivalent_sheet
-from chequer.layout.assembly import assemble
+from chequer.layout.assembly.drawing import draw_pieces, node_places
+from chequer.layout.assembly.outline import assemble
 from chequer.layout.components.branchline import Branchline
 from chequer.layout.components.track import Meander
-from chequer.layout.drawing import draw_pieces, node_places
 from chequer.layout.models.line import Medium, width_for
 from chequer.layout.plan import Piece, Plan
 from chequer.layout.storage import read_plan
-from chequer.network.accuracy import accuracy
+from chequer.network.circuit.accuracy import accuracy
 
 
 def on_one_sheet(problem: Problem) -> Problem:
