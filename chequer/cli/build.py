@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from chequer.cli import options as shared
 from chequer.cli.console import finish, progress_bars
-from chequer.cli.options import Number, Text, option
+from chequer.cli.options import Text, option
 from chequer.display.rows import build_rows
 
 
@@ -24,23 +24,13 @@ def command(
     bandwidth: Annotated[
         Text, option("--bandwidth", "B", "Design across a band, such as 10%.")
     ] = None,
-    substrate: Annotated[
-        Text, option("--substrate", "NAME", "RO4003C (default), RO4350B, 5880, RO3003 or FR-4.")
-    ] = None,
-    height: Annotated[Text, option("--height", "H", "Of the dielectric, such as 0.813mm.")] = None,
-    permittivity: Annotated[
-        Number, option("--permittivity", "DK", "In place of the table's.")
-    ] = None,
-    loss_tangent: Annotated[
-        Number, option("--loss-tangent", "DF", "In place of the table's.")
-    ] = None,
-    copper: Annotated[Text, option("--copper", "T", "Thickness, such as 1oz or 18um.")] = None,
-    etch: Annotated[
-        Text, option("--etch", "E", "Finished less drawn width, such as --etch=-20um.")
-    ] = None,
-    solder_mask: Annotated[
-        bool | None, Option("--solder-mask/--no-solder-mask", help="Cover the RF lines with mask.")
-    ] = None,
+    substrate: shared.Substrate = None,
+    height: shared.Height = None,
+    permittivity: shared.Permittivity = None,
+    loss_tangent: shared.LossTangent = None,
+    copper: shared.Copper = None,
+    etch: shared.Etch = None,
+    solder_mask: shared.SolderMask = None,
     max_size: Annotated[
         tuple[str, str] | None, option("--max-size", "W L", "Largest board, such as 200mm 300mm.")
     ] = None,
@@ -87,8 +77,8 @@ def command(
 ) -> None:
     """Design a board, tune it on its whole copper, and write its fabrication files.
 
-    Options override the spec. If a goal is missed the files are still written, and the exit code
-    is 1.
+    Options override the spec, and the laminate is RO4003C unless named. If a goal is missed the
+    files are still written, and the exit code is 1.
 
     \b
     Example:

@@ -102,3 +102,17 @@ MaxRows = Annotated[int | None, option("--max-rows", "N", "The most rows allowed
 def passed_on(arguments: Mapping[str, Any], *own: str) -> dict[str, Any]:
     """A command's `locals()` as its function's options: all but its `own`, and how it prints."""
     return {key: value for key, value in arguments.items() if key not in (*own, "as_json", "quiet")}
+
+
+# The laminate
+Substrate = Annotated[
+    Text, option("--substrate", "NAME", "RO4003C, RO4350B, 5880, RO3003 or FR-4.")
+]
+Height = Annotated[Text, option("--height", "H", "Of the dielectric, such as 0.813mm.")]
+Permittivity = Annotated[Number, option("--permittivity", "DK", "In place of the table's.")]
+LossTangent = Annotated[Number, option("--loss-tangent", "DF", "In place of the table's.")]
+Copper = Annotated[Text, option("--copper", "T", "Thickness, such as 1oz or 18um.")]
+Etch = Annotated[Text, option("--etch", "E", "Finished less drawn width, such as --etch=-20um.")]
+SolderMask = Annotated[
+    bool | None, Option("--solder-mask/--no-solder-mask", help="Mask covers the RF lines.")
+]

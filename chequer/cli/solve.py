@@ -5,8 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from chequer.cli import options as shared
 from chequer.cli.console import finish, progress_bars
-from chequer.cli.options import Cache, Jobs, Json, Number, Output, Quiet, Scheduler, Text, option
+from chequer.cli.options import Cache, Jobs, Json, Output, Quiet, Scheduler, Text, option
 
 Several = list[str] | None
 File = Path | None
@@ -47,27 +48,15 @@ def command(
     via_layer: Annotated[Text, option("--via-layer", "LAYER", "Of the plated holes.")] = None,
     cell: Annotated[Text, option("--cell", "NAME", "Which cell of a GDS file.")] = None,
     unit: Annotated[Text, option("--unit", "UNIT", "In place of the file's, such as mm.")] = None,
-    substrate: Annotated[
-        Text, option("--substrate", "NAME", "RO4003C, RO4350B, 5880, RO3003 or FR-4.")
-    ] = None,
-    height: Annotated[Text, option("--height", "H", "Of the dielectric, such as 0.813mm.")] = None,
-    permittivity: Annotated[
-        Number, option("--permittivity", "DK", "In place of the table's.")
-    ] = None,
-    loss_tangent: Annotated[
-        Number, option("--loss-tangent", "DF", "In place of the table's.")
-    ] = None,
-    copper: Annotated[Text, option("--copper", "T", "Thickness, such as 1oz or 18um.")] = None,
+    substrate: shared.Substrate = None,
+    height: shared.Height = None,
+    permittivity: shared.Permittivity = None,
+    loss_tangent: shared.LossTangent = None,
+    copper: shared.Copper = None,
+    etch: shared.Etch = None,
+    solder_mask: shared.SolderMask = None,
     roughness: Annotated[Text, option("--roughness", "R", "RMS, such as 2.8um.")] = None,
-    etch: Annotated[
-        Text, option("--etch", "E", "Finished less drawn width, such as --etch=-20um.")
-    ] = None,
-    solder_mask: Annotated[
-        bool | None, Option("--solder-mask/--no-solder-mask", help="Mask covers the lines.")
-    ] = None,
-    refinement: Annotated[
-        float, option("--refinement", "X", "Of the mesh. 1.5 has twice the unknowns.")
-    ] = 1.0,
+    refinement: shared.Refinement = None,
     cache: Cache = None,
     scheduler: Scheduler = None,
     jobs: Jobs = None,
@@ -85,8 +74,8 @@ def command(
       chequer solve out/feed.gds --band 2.5GHz 3.5GHz -o check
       chequer solve top.gbr --substrate FR-4 --band 2GHz 3GHz --port 0,0 --port 30,0 -o check
     """
-    own = ("source", "output", "as_json", "quiet", "own")
-    options = {k: value for k, value in locals().items() if k not in own and value is not None}
+    given = shared.passed_on(locals(), "source", "output")
+    options = {key: value for key, value in given.items() if value is not None}
     from chequer.folder.writing import check_writable
 
     check_writable(output)

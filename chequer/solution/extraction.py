@@ -79,9 +79,9 @@ def _extracted(file: CopperFile, given: Fittings, medium: Medium, wavelength: fl
         *file.warnings,
         *ported.warnings,
         *unmodelled,
-        *omissions.doubts(ported.copper, islands, ends, ports, chips, given.vias),
-        *omissions.ground_doubts(file.bottom, islands, ports),
-        *omissions.impedance_doubts(medium, ports),
+        *omissions.oversights(ported.copper, islands, ends, ports, chips, given.vias),
+        *omissions.ground_warnings(file.bottom, islands, ports),
+        *omissions.impedance_warnings(medium, ports),
     ]
     if given.drilled and not set(given.drilled) & set(vias) and not (given.vias or file.vias):
         warnings.append(

@@ -56,7 +56,7 @@ def check_loads(
         )
 
 
-def doubts(
+def oversights(
     copper: MultiPolygon,
     islands: Sequence[Island],
     ends: Sequence[LineEnd],
@@ -103,7 +103,7 @@ def doubts(
     return found
 
 
-def ground_doubts(
+def ground_warnings(
     bottom: MultiPolygon | None, islands: Sequence[Island], ports: Sequence[Port]
 ) -> list[str]:
     """The solver's ground is endless and whole. The real one may stop short of the board's edge."""
@@ -113,12 +113,12 @@ def ground_doubts(
     edges = [LineEnd(p.centre, p.outward, 2 * p.width).strip(-1e-3, 1e-3) for p in ports]
     bare = polygons_in(lines - bottom - shapely.union_all(edges))
     places = [place(part.point_on_surface().coords[0]) for part in bare if part.area > 1e-9]
-    doubt = (
+    warning = (
         f"There is no bottom copper under the lines at {_some(places)} mm, but the solver's ground "
         "is whole, so the result does not hold for this board. Fill the ground, or end the lines "
         "in ports before it ends."
     )
-    return [doubt] * bool(places)
+    return [warning] * bool(places)
 
 
 def free_ends(
@@ -135,16 +135,16 @@ def line_impedance(medium: Medium, port: Port) -> float:
     return float(microstrip(medium, port.width, at_design(medium)).impedance[0])
 
 
-def impedance_doubts(medium: Medium, ports: Sequence[Port]) -> list[str]:
+def impedance_warnings(medium: Medium, ports: Sequence[Port]) -> list[str]:
     """A port's line far from 50 Ω is the sign of a wrong laminate or unit."""
     low, high = _USUAL_IMPEDANCES
     odd = {p.name: z for p in ports if not low <= (z := line_impedance(medium, p)) <= high}
     lines = _some([f"{name} ({ohms:.0f} Ω)" for name, ohms in odd.items()], ", ")
-    doubt = (
+    warning = (
         f"On this laminate the lines of {lines} are far from the 50 Ω that S refers to. "
         "Check the laminate, its height and the unit."
     )
-    return [doubt] * bool(odd)
+    return [warning] * bool(odd)
 
 
 def _is_stub(end: LineEnd, copper: MultiPolygon) -> bool:

@@ -21,6 +21,7 @@ from chequer.folder.manifest import read_manifest
 from chequer.folder.writing import staged
 from chequer.layout.models.line import Z0
 from chequer.layout.writers.names import one_line
+from chequer.network.circuit.touchstone import touchstone_text
 from chequer.solution.extraction import Extraction
 from chequer.solution.omissions import line_impedance
 from chequer.solution.rows import laminate_text, port_text, solution_rows
@@ -155,7 +156,5 @@ class SolvedCopper:
             *(f"Warning: {warning}" for warning in summary["warnings"]),
         ]
         spelt = str.maketrans({"Ω": "ohm", "µ": "u", "°": " deg"})
-        network.comments = "\n".join(f" {one_line(remark).translate(spelt)}" for remark in remarks)
         network.port_names = [one_line(name) for name in self.network.port_names]
-        digits = {"format_spec_A": "{:.9e}", "format_spec_B": "{:.9e}"}
-        return str(network.write_touchstone("s", return_string=True, skrf_comment=False, **digits))
+        return touchstone_text(network, [one_line(remark).translate(spelt) for remark in remarks])

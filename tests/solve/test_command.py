@@ -51,10 +51,7 @@ def test_a_slanting_track_is_the_line_of_scikit_rf(tmp_path, monkeypatch, capsys
     assert [path.name for path in tmp_path.glob("out/*.s?p")] == ["my.s1p"]
 
 
-SHUNTED = pytest.mark.xfail(reason="The solver shunts a chip that is narrower than its lands.")
-
-
-@pytest.mark.parametrize("width", [500, pytest.param(1780, marks=SHUNTED)])
+@pytest.mark.parametrize("width", [500, 1780])
 def test_a_series_resistor_divides_as_ohms_law_says(width):
     halves = [gdstk.rectangle((x, -width / 2), (x + 4000, width / 2)) for x in (0, 4480)]
     solved = chequer.solve(
