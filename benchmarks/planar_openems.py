@@ -54,8 +54,8 @@ def planar(problem: Problem) -> dict[str, Complex]:
 
 
 def worst(ratio: Complex) -> str:
-    angles = np.angle(ratio, deg=True)
-    return f"{abs(20 * np.log10(abs(ratio))).max():.3f} dB, {angles.min():+.2f} to {angles.max():+.2f}°"
+    levels, angles = abs(20 * np.log10(abs(ratio))), np.angle(ratio, deg=True)
+    return f"{levels.max():.3f} dB, {angles.min():+.2f} to {angles.max():+.2f}°"
 
 
 def part(plan: Plan, piece: Piece, densities: list[float]) -> None:

@@ -123,6 +123,16 @@ def _room(port: Port, obstacles: shapely.STRtree, wanted: float, height: float) 
     )
 
 
+def check_cut(port: Port, nodes: Real, width: float) -> None:
+    """The nodes that a lead starts from must span its line, and lie straight across it."""
+    across = offsets_of(nodes, port)
+    if np.ptp(nodes @ direction(port)) > 0.1 * width or min(-across[0], across[-1]) < 0.49 * width:
+        raise InputError(
+            f"The lead of port {port.name!r} cannot be joined to its line. Draw the line straight "
+            "for one width before the port, with no other copper beside it."
+        )
+
+
 def extruded(mesh: Mesh, end: Indices, steps: Real, section: Real) -> tuple[Mesh, Indices]:
     """The mesh with the nodes `end` drawn out to each of the `steps`, and its last row of cells."""
     nodes = (mesh.nodes[end] + steps[:, None]).reshape(-1, 2)

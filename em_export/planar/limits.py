@@ -155,9 +155,9 @@ def estimate_for(structure: Structure, jobs: int) -> Estimate:
     pairs = len(centroids) * neighbours / 2
     if pairs > _MOST_PAIRS:
         raise InputError(
-            f"{structure.unknowns:,} unknowns, lying as close as these do, are more than the planar "
-            f"solver can factor. Lower the density to {0.9 * (_MOST_PAIRS / pairs) ** 0.3:.2f} of "
-            "what it is, or solve the copper in parts."
+            f"{structure.unknowns:,} unknowns, as close as these lie, are more than the planar "
+            f"solver can factor. Lower the density to {0.9 * (_MOST_PAIRS / pairs) ** 0.3:.2f} "
+            "of what it is, or solve the copper in parts."
         )
     nodes = np.prod(np.ptp(centroids, axis=0) * STEPS_PER_REACH / reach + 8)
     blocks = _BLOCKS_HELD * min(structure.sources, BLOCK) + 4 * structure.sources

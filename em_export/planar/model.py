@@ -82,6 +82,7 @@ def model_of(problem: Problem, sizes: Sizes) -> Model:
     drawn, posts, sections = len(mesh.cells), [], []
     for index, (port, end) in enumerate(zip(ports, ends, strict=True)):
         width = np.array(port.width + medium.etch)
+        leads.check_cut(port, mesh.nodes[end], float(width))
         strip = rounded(sizes.strip_for(width), sizes.strip)
         sections.append(np.array([rounded(width, sizes.line), strip]))
         steps = np.outer(stations[index][2:] - stubs[index], leads.direction(port))

@@ -275,7 +275,7 @@ def _between(rings: Rings, sizes: Sizes, knots: Real, whole: Indices) -> Real:
     partner[gap] = target
     place = (np.interp(across, rings.stations, cells) - marks[target]) / np.diff(marks)[target]
     astray = ~(abs(1 - place - step / counts[gap]) < 0.45 / counts[gap]) | (target != partner[gap])
-    partner[gap[astray]] = -1
+    partner[gap[astray | np.isin(knots[target], rings.stations[whole])]] = -1
     leads = (partner > np.arange(len(knots))) & (abs(counts[partner] - counts) <= 1)
     leads &= np.bincount(partner[leads], minlength=len(knots))[partner] == 1
     leads[partner[leads]] = False

@@ -19,7 +19,7 @@ from chequer.errors import SolverError
 from chequer.layout.models.line import guided_wavelength
 from chequer.units import format_frequency
 
-_REACH = 7.0  # substrate heights
+_REACH = 5.0  # substrate heights
 _REACH_IN_CELLS = 3.0
 _MOST_STEPS = 120
 BLOCK = 16
