@@ -28,7 +28,7 @@ _BYTES_PER_PAIR = 220, 420  # shared by all frequencies, and for each
 _BYTES_PER_NODE = 600
 _BLOCKS_HELD = 16
 _MOST_PAIRS = 9.5e6  # SuperLU counts its storage in 32 bits
-_BYTES_PER_CELL = 20e3  # the least that a cell ever takes
+_FEWEST_NEIGHBOURS = 20
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ def _place(point: tuple[float, float]) -> str:
 def check_size(problem: Problem, sizes: Sizes) -> None:
     """Refuse copper that is not even worth meshing, such as millimetres taken for metres."""
     cells = max(problem.copper.length / sizes.cell, problem.copper.area / (2 * sizes.cell**2))
-    if cells * _BYTES_PER_CELL > max(psutil.virtual_memory().total, 256e9):
+    if cells > _MOST_PAIRS / _FEWEST_NEIGHBOURS:
         left, bottom, right, top = problem.copper.bounds
         raise InputError(
             f"The copper of {problem.name!r} spans {right - left:.3g} × {top - bottom:.3g} m and "

@@ -15,6 +15,7 @@ from chequer.em_export.planar.basis import Basis, basis_on
 from chequer.em_export.planar.mesh import Mesh, mesh_copper
 from chequer.em_export.planar.problem import Problem, Resistor, Via
 from chequer.em_export.planar.sizes import Sizes, rounded
+from chequer.errors import InputError
 from chequer.layout.board import Shape
 from chequer.layout.merge import merged
 from chequer.layout.models.line import Medium
@@ -162,7 +163,18 @@ def _through(
     # Beyond the cells under the chip lies one land or the other.
     middles = (mesh.corners[under[cell], side] + mesh.corners[under[cell], (side + 1) % 4]) / 2
     beyond = (np.bincount(unknown)[unknown] == 1) & (share(middles) > 0.5)
-    shares = basis.signs[under][cell, side] * (beyond - share(mesh.centroids[under[cell]]))
+    signs = basis.signs[under][cell, side]
+    shares = signs * (beyond - share(mesh.centroids[under[cell]]))
+    # Round a node within the copper the shares must cancel, and along each edge sum to 1.
+    ends = mesh.cells[under[cell], side], mesh.cells[under[cell], (side + 1) % 4]
+    round_nodes = np.bincount(np.concatenate(ends), np.outer([1, -1], shares * signs).ravel())
+    sides = (basis.unknown < 0) & (mesh.cells != np.roll(mesh.cells, -1, axis=1))
+    within = ~np.isin(np.arange(len(round_nodes)), mesh.cells[sides])
+    if abs(round_nodes[within]).sum() > 1e-9 or abs(round_nodes).sum() < 2 - 1e-9:
+        raise InputError(
+            f"Resistor {chip.name!r} lies askew on its lands, or touches other copper. "
+            "Make it cross its gap at a right angle, clear of all else."
+        )
     through = sparse.csr_array((shares, (0 * unknown, unknown)), shape=(1, unknowns))
     through.eliminate_zeros()
     return through

@@ -9,6 +9,13 @@ from chequer.layout.board import Point, Shape
 from chequer.layout.models.line import Medium
 
 
+def _as_points(item: object, *fields: str) -> None:
+    """Arrays and lists become tuples of floats, so that equal problems hash alike."""
+    for field in fields:
+        x, y = getattr(item, field)
+        object.__setattr__(item, field, (float(x), float(y)))
+
+
 @dataclass(frozen=True)
 class Port:
     """A reference plane on the end of a line. S-parameters refer to it, at 50 Ω.
@@ -24,6 +31,9 @@ class Port:
     centre: Point
     outward: Point
     width: float
+
+    def __post_init__(self) -> None:
+        _as_points(self, "centre", "outward")
 
 
 @dataclass(frozen=True)
@@ -42,6 +52,9 @@ class Resistor:
     inductance: float = 0.0
     capacitance: float = 0.0
 
+    def __post_init__(self) -> None:
+        _as_points(self, "start", "end")
+
     def impedance(self, omega: float) -> complex:
         film = self.resistance + 1j * omega * self.inductance
         return film / (1 + 1j * omega * self.capacitance * film)
@@ -54,6 +67,9 @@ class Via:
     centre: Point
     diameter: float
 
+    def __post_init__(self) -> None:
+        _as_points(self, "centre")
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -65,3 +81,7 @@ class Problem:
     ports: tuple[Port, ...]
     resistors: tuple[Resistor, ...] = ()
     vias: tuple[Via, ...] = ()
+
+    def __post_init__(self) -> None:
+        for field in ("ports", "resistors", "vias"):
+            object.__setattr__(self, field, tuple(getattr(self, field)))

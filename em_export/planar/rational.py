@@ -22,8 +22,9 @@ def fitted(
 ) -> tuple[Complex, Indices, float]:
     """S on the whole `grid`, the points of it that were solved, and the estimated error.
 
-    The estimate is how far the interpolation moves when one solved point is left out. Each round
-    solves where that is most. The rounds do not depend on the number of cores.
+    The estimate is how far the interpolation moves when a solved point is left out, or two if the
+    ports are so few that one says little. Each round solves where that is most. The rounds do not
+    depend on the number of cores.
     """
     first = np.sin(np.linspace(-1.1, 1.1, _FIRST_POINTS)) / np.sin(1.1)
     chosen = np.union1d(np.round((first + 1) / 2 * (len(grid) - 1)).astype(int), required)
@@ -34,7 +35,7 @@ def fitted(
         s = (s + s.transpose(0, 2, 1)) / 2
         s[chosen] = exact
         change = np.zeros(len(grid))
-        for out in (1, count // 2, count - 2):
+        for out in np.add.outer([1, count // 2, count - 3], range(2 if s.shape[-1] < 4 else 1)):
             fewer = interpolated(np.delete(grid[chosen], out), np.delete(exact, out, axis=0), grid)
             change = np.maximum(change, abs(fewer - s).max(axis=(1, 2)))
         if change.max() < tolerance:
