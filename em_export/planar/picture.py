@@ -54,7 +54,7 @@ def draw_currents(
             cmap="inferno",
             norm=Normalize(*_SCALE_DB),
             edgecolors="face",
-            linewidths=0.15,
+            linewidths=0.35,
         )
         cells.set_array(20 * np.log10(density / incident + 1e-9))
         axes.add_collection(cells)

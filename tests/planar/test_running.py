@@ -52,7 +52,8 @@ def test_delays_and_resonances_are_fitted_within_the_tolerance(seed, ports):
     responses = np.exp(-2j * np.pi * np.outer(x, rng.uniform(0, 12, 6)))
     responses[:, :2] /= 1 + 1j * rng.uniform(20, 200, 2) * (x[:, None] - rng.uniform(0.8, 1.2, 2))
     s = np.einsum("fk,ki,kj->fij", responses, paths, paths)
-    found, chosen, _ = fitted(x, lambda some: s[np.searchsorted(x, some)], np.array([80]), 1e-3)
+    with jobs.one_thread():
+        found, chosen, _ = fitted(x, lambda some: s[np.searchsorted(x, some)], np.array([80]), 1e-3)
     assert abs(found - s).max() < 1e-3
     assert 80 in chosen and len(chosen) < 45
 
