@@ -19,7 +19,8 @@ MOST_ROUNDS = 8
 _MATCHING_ROUNDS = 2  # later steps only hold the match and the band, so that the response settles
 _SPILL = 10 ** (-40 / 20), 10 ** (-30 / 20)
 """A reflection or leak may grow to the first, and is brought down to the second."""
-_MOST_SPILL = 10 ** (-26 / 20)  # what the later steps put up with
+_MOST_SPILL, _FAR = 10 ** (-26 / 20), 2.5
+"""Later steps put up with this much, and spend it on a response that misses by the second."""
 # Weights in the fit, against 1 for the relative error of an entry of Φ:
 _SPILL_WEIGHT, _EDGE_WEIGHT, _FIRST_DAMPING = 0.3, 0.6, 0.07
 _WARIER = 2.0  # the damping's factor after a step that fell short of its prediction
@@ -91,15 +92,15 @@ def tuning_rounds(
         if (number and miss <= 1) or number + 1 == MOST_ROUNDS or not len(values):
             return
         if number >= _MATCHING_ROUNDS:
-            allowed = np.maximum(allowed, np.minimum(abs(s), _MOST_SPILL))
+            allowed = np.maximum(allowed, np.minimum(abs(s) if miss < _FAR else 1, _MOST_SPILL))
             wanted = [wanted[k] if k == middle else aimed_at(x, goal) for k, x in enumerate(s)]
         fit = _Fit(model, goal, values, s, wanted, allowed)
         values = model.on_grid(fit.best(damping))
         expected = miss_of(s := fit.predicted(values))
-        if number >= _MATCHING_ROUNDS and expected > 0.9 * min(misses):
+        if number >= _MATCHING_ROUNDS and expected > 0.93 * min(misses):
             return
         s[middle] = solved(values, frequencies[[middle]])[0]
-        if miss_of(s) > expected + 0.25 * (miss - expected):
+        if miss_of(s) > expected + 0.25 * max(miss - expected, expected):
             damping *= _WARIER
 
 
@@ -148,8 +149,8 @@ class _Fit:
                 [damping * np.eye(len(steps)), self._faults(steps, slopes=True)]
             ),
             (np.minimum(low, 0) - 1e-9, np.maximum(high, 0) + 1e-9),
-            ftol=1e-2,
-            max_nfev=12,
+            ftol=1e-4,
+            max_nfev=20,
         )
         return here + found.x * model.scale
 
