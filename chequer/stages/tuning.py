@@ -25,7 +25,7 @@ from chequer.stages.solvers import planar_for
 MOST_UNKNOWNS = 80_000
 """Of a board that is tuned unasked."""
 _LEAST_PER_WAVELENGTH = 60  # unknowns that any line takes: a bound that needs no mesh
-_GOOD_DB, _GOOD_DEG = 0.02, 0.2
+_GOOD_DB, _GOOD_DEG, _GOOD_MATCH_DB = 0.02, 0.2, 21.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,17 +113,22 @@ def _tuned(
 ) -> tuple[Layout, tuple[Round, ...]]:
     """The best round that keeps the design rules, as the first is known to."""
     dimensions, name = Dimensions(layout.plan, layout.needs.template), layout.needs.request.name
-    rounds: list[Round] = []
+    goals, goal, rounds = layout.needs.request.settings.board, _goal(layout), list[Round]()
 
     def solved(values: Real, frequencies: Real) -> Complex:
         progress("Tuning on the whole copper", len(rounds), None)
         problem = board_problem(assemble(dimensions.plan(values), name))
         return planar.solve(problem, frequencies, solver).s
 
-    for found in tuning_rounds(dimensions, solved, _goal(layout)):
+    for found in tuning_rounds(dimensions, solved, goal):
         rounds.append(found)
-    ranked = sorted(rounds, key=lambda found: (max(found.miss, 1), -found.accuracy.return_loss_db))
-    plans = (dimensions.plan(found.values) for found in ranked)
+
+    def rank(found: Round) -> tuple[bool, bool, float, float]:
+        match = found.accuracy.return_loss_db
+        misses = found.accuracy.error_over(goals.max_error_db, goals.max_error_deg) > 1
+        return misses, match < goal.return_loss_db, max(found.miss, 1), -match
+
+    plans = (dimensions.plan(found.values) for found in sorted(rounds, key=rank))
     best = next(plan for plan in plans if not check(assemble(plan, name)))
     return replace(layout, plan=best), tuple(rounds)
 
@@ -136,5 +141,6 @@ def _goal(layout: Layout) -> TuningGoal:
         frequencies=band_points(layout.plan.medium.frequency, settings.bandwidth, step=1),
         error_db=min(_GOOD_DB, settings.board.max_error_db / 2),
         error_deg=min(_GOOD_DEG, settings.board.max_error_deg / 2),
+        return_loss_db=max(_GOOD_MATCH_DB, settings.board.min_return_loss_db),
         keep_circuit=layout.optimised is not None,
     )

@@ -21,6 +21,7 @@ _SPILL = 10 ** (-40 / 20), 10 ** (-30 / 20)
 """A reflection or leak may grow to the first, and is brought down to the second."""
 _MOST_SPILL, _FAR = 10 ** (-26 / 20), 2.5
 """Later steps put up with this much, and spend it on a response that misses by the second."""
+_MARGIN = 0.6  # of the reflection that the goal allows, since the fit holds it only softly
 # Weights in the fit, against 1 for the relative error of an entry of Φ:
 _SPILL_WEIGHT, _EDGE_WEIGHT, _FIRST_DAMPING = 0.3, 0.6, 0.07
 _WARIER = 2.0  # the damping's factor after a step that fell short of its prediction
@@ -44,8 +45,9 @@ class Tunable(Protocol):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TuningGoal:
-    """Φ within `error_db` and `error_deg` at the middle one of the `frequencies`, well matched.
+    """Φ within `error_db` and `error_deg` at the middle one of the `frequencies`.
 
+    The ports are matched as well as that allows, and to `return_loss_db` in any case.
     With `keep_circuit` the circuit's own response is restored at every frequency in place of Φ,
     since to restore Φ would undo a design across a band or for yield.
     """
@@ -55,6 +57,7 @@ class TuningGoal:
     frequencies: Real
     error_db: float
     error_deg: float
+    return_loss_db: float = 0.0
     keep_circuit: bool = False
 
 
@@ -80,6 +83,8 @@ def tuning_rounds(
     wanted = [aimed_at(each, goal) for each in circuit]
     allowed = np.maximum(abs(circuit), _SPILL[1])
     allowed[middle] = abs(s[middle]).clip(*_SPILL)
+    most = np.ones(s.shape)
+    np.fill_diagonal(most[middle], _MARGIN * 10 ** (-goal.return_loss_db / 20))
 
     def miss_of(s: Complex) -> float:
         found = accuracy(s[middle], wanted[middle], goal.mixed)
@@ -88,16 +93,17 @@ def tuning_rounds(
     damping = _FIRST_DAMPING
     for number in range(MOST_ROUNDS):
         misses.append(miss := miss_of(s))
-        yield Round(values, accuracy(s[middle], goal.phi, goal.mixed), miss)
-        if (number and miss <= 1) or number + 1 == MOST_ROUNDS or not len(values):
+        yield (this := Round(values, accuracy(s[middle], goal.phi, goal.mixed), miss))
+        matched = this.accuracy.return_loss_db >= goal.return_loss_db
+        if (number and miss <= 1 and matched) or number + 1 == MOST_ROUNDS or not len(values):
             return
         if number >= _MATCHING_ROUNDS:
             allowed = np.maximum(allowed, np.minimum(abs(s) if miss < _FAR else 1, _MOST_SPILL))
             wanted = [wanted[k] if k == middle else aimed_at(x, goal) for k, x in enumerate(s)]
-        fit = _Fit(model, goal, values, s, wanted, allowed)
+        fit = _Fit(model, goal, values, s, wanted, np.minimum(allowed, most))
         values = model.on_grid(fit.best(damping))
         expected = miss_of(s := fit.predicted(values))
-        if number >= _MATCHING_ROUNDS and expected > 0.93 * min(misses):
+        if number >= _MATCHING_ROUNDS and matched and expected > 0.93 * min(misses):
             return
         s[middle] = solved(values, frequencies[[middle]])[0]
         if miss_of(s) > expected + 0.25 * max(miss - expected, expected):
