@@ -156,7 +156,7 @@ def mesh_error(
 ) -> MeshError:
     """Richardson's estimate, from a second mesh of `factor` times the density.
 
-    The default is coarser, and takes half the time of one solve. `FINER` is surer, at three solves.
+    The default is coarser, and costs less than one solve. `FINER` is surer, and costs about three.
     """
     if abs(np.log(factor)) < 0.1:
         raise InputError(f"A mesh of {factor:g} times the density tells nothing. Give {FINER:g}.")
