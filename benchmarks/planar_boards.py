@@ -1,6 +1,6 @@
 """Built boards in the planar solver: response, convergence, time and memory. Linux or macOS.
 
-    python benchmarks/planar_boards.py DIR [DIR ...] [--densities 1 1.5] [--one-sheet] [--sweep]
+    python benchmarks/planar_boards.py DIR [DIR ...] [--refinements 1 1.5] [--one-sheet] [--sweep]
 
 Each solve has a process of its own, an empty cache and one core, and includes the meshing. With
 `--one-sheet` the copper is the uniform thin sheet that openEMS is given.
@@ -22,21 +22,21 @@ from shapely import box
 
 from chequer.arrays import Complex
 from chequer.em_export.planar.boards import board_problem
-from chequer.em_export.planar.problem import Port
+from chequer.em_export.planar.problem import EdgePort
 from chequer.em_export.planar.solver import FINER, PlanarSolver, estimate, mesh_error, solve, sweep
 from chequer.layout.assembly.outline import assemble
 from chequer.layout.storage import read_plan
 from chequer.network.circuit.accuracy import accuracy
 
 
-def measured(folder: Path, density: float, arguments: argparse.Namespace) -> tuple[Complex, str]:
+def measured(folder: Path, refinement: float, arguments: argparse.Namespace) -> tuple[Complex, str]:
     saved = read_plan(folder)
     problem = board_problem(assemble(saved.plan, saved.name))
     problem = on_one_sheet(problem) if arguments.one_sheet else problem
     at, count = problem.medium.frequency, sum(port.name[0] == "x" for port in problem.ports)
     with tempfile.TemporaryDirectory() as cache:
-        solver, width = PlanarSolver(density, 1, cache=cache), problem.ports[0].width
-        stub = box(0, -width / 2, width, width / 2), (Port("1", (0, 0), (-1, 0), width),)
+        solver, width = PlanarSolver(refinement, 1, cache=cache), problem.ports[0].width
+        stub = box(0, -width / 2, width, width / 2), (EdgePort("1", (0, 0), (-1, 0), width),)
         # So that loading the compiled loops is not timed.
         solve(replace(problem, copper=stub[0], ports=stub[1], resistors=(), vias=()), [at], solver)
         start = time.process_time()
@@ -47,7 +47,7 @@ def measured(folder: Path, density: float, arguments: argparse.Namespace) -> tup
             f"{peak / (1e9 if sys.platform == 'darwin' else 1e6):.2f} GB in all "
             f"({estimate(problem, solver).memory / 1e9:.2f} estimated for the solver)"
         )
-        if arguments.sweep and density == 1:
+        if arguments.sweep and refinement == 1:
             own = mesh_error(problem, solver)
             error = accuracy(own.s, own.extrapolated[count:, :count], False)
             cost += f"; its own mesh error {error.error_db:.3f} dB, {error.error_deg:.2f}°"
@@ -65,20 +65,20 @@ def measured(folder: Path, density: float, arguments: argparse.Namespace) -> tup
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", type=Path, nargs="+")
-    parser.add_argument("--densities", type=float, nargs="+", default=[1, FINER])
+    parser.add_argument("--refinements", type=float, nargs="+", default=[1, FINER])
     parser.add_argument("--one-sheet", action="store_true")
     parser.add_argument("--sweep", action="store_true")
     arguments = parser.parse_args()
     for folder in arguments.folders:
         phi, first = np.loadtxt(folder / "phi.csv", complex, delimiter=",", ndmin=2), None
-        for density in arguments.densities:
+        for refinement in arguments.refinements:
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-                s, cost = pool.submit(measured, folder, density, arguments).result()
+                s, cost = pool.submit(measured, folder, refinement, arguments).result()
             first = s if first is None else first
             figures = accuracy(s, phi, False)
             moved = accuracy(s, first[phi.shape[1] :, : phi.shape[1]], False)
             print(
-                f"{folder.name}, density {density:g}: {figures.error_db:.3f} dB, "
+                f"{folder.name}, refinement {refinement:g}: {figures.error_db:.3f} dB, "
                 f"{figures.error_deg:.2f}°, loss {figures.transmit_loss_db:.3f} dB, return loss "
                 f"{figures.return_loss_db:.1f} dB; from the first mesh {moved.error_db:.3f} dB, "
                 f"{moved.error_deg:.2f}°; {cost}",

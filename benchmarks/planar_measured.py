@@ -20,7 +20,7 @@ from shapely import box
 from skrf.calibration import TUGMultilineTRL
 
 from chequer.arrays import Complex, Real
-from chequer.em_export.planar.problem import Port, Problem
+from chequer.em_export.planar.problem import EdgePort, Problem
 from chequer.em_export.planar.solver import FINER, PlanarSolver, sweep
 from chequer.layout.models.line import Medium
 from chequer.layout.technology.substrate import Substrate
@@ -40,7 +40,7 @@ def sheen() -> None:
         "patch",
         Medium(duroid, 7.5e9),
         box(0, 0, 12.45 * MM, 16 * MM) | box(2.09 * MM, -8 * MM, 4.55 * MM, 0),
-        (Port("1", (3.32 * MM, -8 * MM), (0, -1), 2.46 * MM),),
+        (EdgePort("1", (3.32 * MM, -8 * MM), (0, -1), 2.46 * MM),),
     )
     width, left, right = 2.413 * MM, 5.65 * MM, (20.32 - 5.65 - 2.413) * MM
     ends = -8 * MM, 10.54 * MM
@@ -51,8 +51,8 @@ def sheen() -> None:
         | box(left, ends[0], left + width, 0)
         | box(right, 0, right + width, ends[1]),
         (
-            Port("1", (left + width / 2, ends[0]), (0, -1), width),
-            Port("2", (right + width / 2, ends[1]), (0, 1), width),
+            EdgePort("1", (left + width / 2, ends[0]), (0, -1), width),
+            EdgePort("2", (right + width / 2, ends[1]), (0, 1), width),
         ),
     )
     for solver in SOLVERS:
@@ -92,13 +92,13 @@ def hatab_simulated(permittivity: float, at: Real, solver: PlanarSolver) -> tupl
     """The kit's own lines and calibration, with 20 mm from each port to its plane."""
     medium = Medium(Substrate("FR-4", permittivity, 0.018, 1.53 * MM), 3e9)
     wide, narrow, feed = 2.94 * MM, 0.88 * MM, 20 * MM
-    first = Port("1", (-feed, 0), (-1, 0), wide)
+    first = EdgePort("1", (-feed, 0), (-1, 0), wide)
 
     def network(middle: float, length: float) -> skrf.Network:
         copper = box(-feed, -wide / 2, length + feed, wide / 2)
         if middle < wide:
             copper -= box(0, -wide, length, wide) - box(0, -middle / 2, length, middle / 2)
-        ports = first, Port("2", (length + feed, 0), (1, 0), wide)
+        ports = first, EdgePort("2", (length + feed, 0), (1, 0), wide)
         found = sweep(Problem("line", medium, copper, ports), at, solver)
         if middle < wide:
             print(f"Hatab's stepped line on εr {permittivity}: {found.unknowns} unknowns")
@@ -159,7 +159,7 @@ def branchline(folder: Path) -> None:
         ends = shapely.get_parts(copper & box(x - 1e-6, -1, x + 1e-6, 1))
         for end in sorted(ends, key=lambda end: sign * end.centroid.y):
             width = end.bounds[3] - end.bounds[1]
-            ports.append(Port(str(len(ports)), (x, end.centroid.y), (sign, 0), width))
+            ports.append(EdgePort(str(len(ports)), (x, end.centroid.y), (sign, 0), width))
     ports = [ports[index] for index in (0, 3, 2, 1)]  # input, through, coupled, isolated
     medium = Medium(Substrate("FR-4", 4.4, 0.02, 62 * 25.4e-6, 1.5 * 25.4e-6), 2.45e9)
     files = [skrf.Network(next(folder.glob(f"*P1P{n}.s2p"))) for n in (2, 3, 4)]

@@ -13,11 +13,11 @@ from pathlib import Path
 import numpy as np
 
 from chequer.arrays import Complex
-from chequer.em_export import solving
 from chequer.em_export.model.sheet import equivalent_sheet
 from chequer.em_export.model.structure import board_structure, pieces_structure
+from chequer.em_export.openems import solving
 from chequer.em_export.planar.boards import board_problem
-from chequer.em_export.planar.problem import Port, Problem
+from chequer.em_export.planar.problem import EdgePort, Problem
 from chequer.em_export.planar.solver import FINER, PlanarSolver, solve
 from chequer.layout.assembly.drawing import draw_pieces, node_places
 from chequer.layout.assembly.outline import assemble
@@ -45,11 +45,11 @@ def on_one_sheet(problem: Problem) -> Problem:
 
 def planar(problem: Problem) -> dict[str, Complex]:
     return {
-        f"{name}, density {density:g}": solve(
-            version, [problem.medium.frequency], PlanarSolver(density)
+        f"{name}, refinement {refinement:g}": solve(
+            version, [problem.medium.frequency], PlanarSolver(refinement)
         ).s[0]
         for name, version in (("same sheet", on_one_sheet(problem)), ("real copper", problem))
-        for density in (1, FINER)
+        for refinement in (1, FINER)
     }
 
 
@@ -61,11 +61,13 @@ def worst(ratio: Complex) -> str:
 def part(plan: Plan, piece: Piece, densities: list[float]) -> None:
     (copper,) = draw_pieces(replace(plan, pieces=(piece,), antennas=())).copper
     width, kind = width_for(plan.medium), type(piece.component).__name__
-    ports = [Port(node, place, (0, up), width) for node, place, up in node_places(piece)]
+    ports = [EdgePort(node, place, (0, up), width) for node, place, up in node_places(piece)]
     ours = planar(Problem(kind, plan.medium, copper.shape, tuple(ports)))
     structure, outputs = pieces_structure(kind, plan, [piece]), slice(len(ports) // 2, None)
     for density in densities:
-        (found,) = solving.solve([solving.Job(structure, (0,))], solving.Solver(density=density))
+        (found,) = solving.solve(
+            [solving.Setup(structure, (0,))], solving.OpenEmsSolver(density=density)
+        )
         theirs = found.symmetric_s[len(structure.frequencies) // 2]
         for name, s in ours.items():
             print(
@@ -80,8 +82,8 @@ def whole(plan: Plan, name: str) -> None:
     board = assemble(plan, name)
     structure = board_structure(board)
     count = sum(port.name.startswith("x") for port in board.ports)
-    job = solving.Job(structure, tuple(range(count, len(board.ports))), field=True)
-    (found,) = solving.solve([job], solving.Solver())
+    job = solving.Setup(structure, tuple(range(count, len(board.ports))), field=True)
+    (found,) = solving.solve([job], solving.OpenEmsSolver())
     theirs = found.s[len(structure.frequencies) // 2, :count, count:].T
     for label, s in planar(board_problem(board)).items():
         figures = accuracy(s, theirs, False)

@@ -27,7 +27,7 @@ from scipy.spatial.distance import cdist
 from scipy.special import j0, j1
 from threadpoolctl import threadpool_limits
 
-from chequer.synth.sparse.problem import Problem, reference_pattern
+from chequer.synth.sparse.problem import PatternGoal, reference_pattern
 from chequer.synth.sparse.quadrant import folded
 from chequer.synth.sparse.search import sparsest
 
@@ -60,7 +60,7 @@ def error(positions, weights):
 def chequer(tolerance):
     began = time.process_time()
     reference = reference_pattern(folded(FILLED, np.full(100, 0.01)), tolerance)
-    array = sparsest(Problem(np.full(2, HALF), SPACING, reference))
+    array = sparsest(PatternGoal(np.full(2, HALF), SPACING, reference))
     return array, time.process_time() - began
 
 

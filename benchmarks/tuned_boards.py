@@ -39,7 +39,7 @@ def main() -> None:
             if (found := summary["solver"]) is None:
                 print(f"| {Path(matrix).stem} | not solved: {summary['unsolved']} |", flush=True)
                 continue
-            solver = replace(PlanarSolver(cache=cache), density=FINER)
+            solver = replace(PlanarSolver(cache=cache), refinement=FINER)
             finer = solve(board_problem(design._build.board), [summary["frequency"]], solver)
         judged = accuracy(finer.s[0], design.phi, summary["limits"]["mix_ports"])
         cells = (

@@ -11,14 +11,12 @@ from pathlib import Path
 import numpy as np
 from platformdirs import user_cache_path
 
-from chequer.files.formats import OPENEMS_CACHE
-
 Record = dict[str, np.ndarray]
 
 
-def cache_folder(setting: str | Path | None = None) -> Path:
+def cache_folder(setting: str | Path | None, solver: str, version: int) -> Path:
     root = setting or os.environ.get("CHEQUER_CACHE") or user_cache_path("chequer", False)
-    return Path(root) / f"openems-{OPENEMS_CACHE.version}"
+    return Path(root) / f"{solver}-{version}"
 
 
 def key_of(xml: str, solver_version: str) -> str:

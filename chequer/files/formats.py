@@ -54,6 +54,7 @@ SUMMARY = Format()
 MANIFEST = Format()
 JOURNAL = Format()
 OPENEMS_CACHE = Format()
+PLANAR_CACHE = Format()
 
 
 @contextmanager

@@ -30,7 +30,7 @@ class PlanarRun:
         """A tuned board fits the errors of its own mesh, so it is judged on a finer one."""
         solver = planar_for(settings)
         if refinement is None and built.model == PLANAR:
-            solver = replace(solver, density=min(solver.density * planar.FINER, _FINEST))
+            solver = replace(solver, refinement=min(solver.refinement * planar.FINER, _FINEST))
         return cls(built, solver)
 
     @property
@@ -57,7 +57,7 @@ class PlanarRun:
         built = self.built
         phi, cells = built.phi, self.cost()[0]["cells"]
         solved = solve_copper(built.board, built.feed.f, self.solver, progress)
-        mesh = {"density": self.solver.density, "cell": self._cell, "cells": cells}
+        mesh = {"density": self.solver.refinement, "cell": self._cell, "cells": cells}
         found = Findings(
             built=built,
             solver=PLANAR,
@@ -70,4 +70,4 @@ class PlanarRun:
     @property
     def _cell(self) -> float:
         medium = self.built.plan.medium
-        return sizes_for(medium, self.solver.density, medium.frequency).cell
+        return sizes_for(medium, self.solver.refinement, medium.frequency).cell

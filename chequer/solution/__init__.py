@@ -109,8 +109,7 @@ def solve(
     try:
         planar.check(extraction.problem, frequencies, solver)
     except InputError as error:
-        cause = str(error).replace("the density", "--refinement")
-        raise InputError("\n".join([f"{file.source}: {cause}", *extraction.warnings])) from None
+        raise InputError("\n".join([f"{file.source}: {error}", *extraction.warnings])) from None
     solution = planar.sweep(extraction.problem, frequencies, solver, progress, currents=True)
     mesh_error = planar.mesh_error(extraction.problem, solver, progress)
 
@@ -128,7 +127,7 @@ def solve(
         "placement_files": list(map(str, placements)),
     }
     inputs = (*_paths(path), *drills, *placements)
-    return SolvedCopper(extraction, solution, mesh_error, solver.density, origins, inputs)
+    return SolvedCopper(extraction, solution, mesh_error, solver.refinement, origins, inputs)
 
 
 def _solver(

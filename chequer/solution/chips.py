@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import MultiPolygon
 
-from chequer.em_export.planar.problem import Resistor
+from chequer.em_export.planar.problem import Chip
 from chequer.errors import InputError
 from chequer.layout.geometry.board import Point
 from chequer.layout.technology.parts import RESISTORS
@@ -39,7 +39,7 @@ class Gap:
     def middle(self) -> Point:
         return point(np.add(self.start, self.end) / 2)
 
-    def is_under(self, chip: Resistor) -> bool:
+    def is_under(self, chip: Chip) -> bool:
         axis = shapely.LineString([chip.start, chip.end])
         return bool(axis.distance(shapely.Point(self.middle)) < max(chip.width, self.length))
 
@@ -83,9 +83,9 @@ def labelled_parts(labels: Sequence[Marker], placed: Sequence[PlacedPart]) -> li
 
 def place_chips(
     copper: MultiPolygon, given: Sequence[PlacedPart], read: Sequence[PlacedPart]
-) -> tuple[list[Resistor], list[str]]:
+) -> tuple[list[Chip], list[str]]:
     """The resistors, open ones too, and warnings. One that is `given` replaces one `read`."""
-    chips: list[Resistor] = []
+    chips: list[Chip] = []
     unknown, others = [], []
     for number, part in enumerate([*given, *read], 1):
         is_given = number <= len(given)
@@ -123,7 +123,7 @@ def place_chips(
     return chips, [left_out] * bool(others)
 
 
-def _chip(name: str, gap: Gap, resistance: float, package: str) -> Resistor:
+def _chip(name: str, gap: Gap, resistance: float, package: str) -> Chip:
     """A package that Chequer uses, named or known by its gap, has its maker's parasitics."""
     size = re.search(r"(?<!\d)\d{4}(?!\d)", package)
     known = [
@@ -137,4 +137,4 @@ def _chip(name: str, gap: Gap, resistance: float, package: str) -> Resistor:
     shift = across * np.clip(0, right + width / 2, left - width / 2)
     parasitics = (known[0].inductance, known[0].capacitance) if known else (0.0, 0.0)
     start, end = point(gap.start + shift), point(gap.end + shift)
-    return Resistor(name, start, end, width, resistance, *parasitics)
+    return Chip(name, start, end, width, resistance, *parasitics)

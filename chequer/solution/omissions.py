@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely import MultiPolygon
 
-from chequer.em_export.planar.problem import Port, Resistor, Via
+from chequer.em_export.planar.problem import Chip, EdgePort, Via
 from chequer.errors import InputError
 from chequer.layout.geometry.merge import polygons_in
 from chequer.layout.models.line import Medium, at_design, microstrip
@@ -30,8 +30,8 @@ _GIVE_VIAS = "Give its vias with --drill FILE, --via-layer LAYER or --via X,Y,D.
 def check_loads(
     copper: MultiPolygon,
     islands: Sequence[Island],
-    ports: Sequence[Port],
-    chips: Sequence[Resistor],
+    ports: Sequence[EdgePort],
+    chips: Sequence[Chip],
 ) -> None:
     """Refuse a resistor that leads nowhere, and a grounded land that waits for a resistor."""
     for island in islands:
@@ -60,8 +60,8 @@ def oversights(
     copper: MultiPolygon,
     islands: Sequence[Island],
     ends: Sequence[LineEnd],
-    ports: Sequence[Port],
-    chips: Sequence[Resistor],
+    ports: Sequence[EdgePort],
+    chips: Sequence[Chip],
     given_vias: Sequence[Via],
 ) -> list[str]:
     """Warnings of what may be meant, as in a filter, or may be an oversight."""
@@ -104,7 +104,7 @@ def oversights(
 
 
 def ground_warnings(
-    bottom: MultiPolygon | None, islands: Sequence[Island], ports: Sequence[Port]
+    bottom: MultiPolygon | None, islands: Sequence[Island], ports: Sequence[EdgePort]
 ) -> list[str]:
     """The solver's ground is endless and whole. The real one may stop short of the board's edge."""
     if bottom is None:
@@ -122,7 +122,7 @@ def ground_warnings(
 
 
 def free_ends(
-    ends: Sequence[LineEnd], ports: Sequence[Port], chips: Sequence[Resistor]
+    ends: Sequence[LineEnd], ports: Sequence[EdgePort], chips: Sequence[Chip]
 ) -> list[LineEnd]:
     """Those that have neither a port nor a resistor."""
     taken = [port.centre for port in ports] + [at for c in chips for at in (c.start, c.end)]
@@ -131,11 +131,11 @@ def free_ends(
     ]
 
 
-def line_impedance(medium: Medium, port: Port) -> float:
+def line_impedance(medium: Medium, port: EdgePort) -> float:
     return float(microstrip(medium, port.width, at_design(medium)).impedance[0])
 
 
-def impedance_warnings(medium: Medium, ports: Sequence[Port]) -> list[str]:
+def impedance_warnings(medium: Medium, ports: Sequence[EdgePort]) -> list[str]:
     """A port's line far from 50 Ω is the sign of a wrong laminate or unit."""
     low, high = _USUAL_IMPEDANCES
     odd = {p.name: z for p in ports if not low <= (z := line_impedance(medium, p)) <= high}
@@ -157,7 +157,7 @@ def _is_dead_end(island: Island) -> bool:
     return island.chips == 1 and not (island.ports or island.vias)
 
 
-def _is_launch(island: Island, ports: Sequence[Port]) -> bool:
+def _is_launch(island: Island, ports: Sequence[EdgePort]) -> bool:
     """Whether it reaches a port's plane, beside the line."""
     planes = (LineEnd(port.centre, port.outward, port.width + 2 * _LAUNCH) for port in ports)
     return any(island.shape.intersects(plane.strip(-0.5e-3, 0.5e-3)) for plane in planes)

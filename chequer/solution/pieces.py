@@ -10,7 +10,7 @@ from scipy.constants import c
 from scipy.spatial import KDTree
 from shapely import MultiPolygon, Polygon
 
-from chequer.em_export.planar.problem import Port, Resistor, Via
+from chequer.em_export.planar.problem import Chip, EdgePort, Via
 from chequer.layout.geometry.merge import polygons_in
 from chequer.layout.technology.substrate import Substrate
 from chequer.readers.copper.shapes import disc, joined
@@ -66,8 +66,8 @@ def plated(copper: MultiPolygon, vias: Sequence[Via]) -> tuple[MultiPolygon, lis
 def islands_of(
     copper: MultiPolygon,
     vias: Sequence[Via],
-    ports: Sequence[Port],
-    chips: Sequence[Resistor],
+    ports: Sequence[EdgePort],
+    chips: Sequence[Chip],
     wavelength: float,
 ) -> list[Island]:
     def on(shape: Polygon, points: Sequence[tuple[float, float]]) -> list[bool]:
@@ -102,7 +102,7 @@ def _is_quiet(shape: Polygon, vias: Sequence[Via], wavelength: float) -> bool:
 
 
 def felt_copper(
-    islands: Sequence[Island], ports: Sequence[Port], height: float
+    islands: Sequence[Island], ports: Sequence[EdgePort], height: float
 ) -> tuple[MultiPolygon, int]:
     """The copper to solve, and how many pieces of ground were too far from the lines to count.
 

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import MultiPolygon
 
-from chequer.em_export.planar.problem import Port
+from chequer.em_export.planar.problem import EdgePort
 from chequer.errors import InputError
 from chequer.layout.geometry.merge import polygons_in
 from chequer.readers.copper.content import Marker
@@ -28,7 +28,7 @@ class Ported:
     """The copper without what lies beyond its ports, and how far each lies from its marker."""
 
     copper: MultiPolygon
-    ports: tuple[Port, ...]
+    ports: tuple[EdgePort, ...]
     moved: tuple[float, ...]
     warnings: tuple[str, ...]
 
@@ -82,7 +82,7 @@ def place_ports(
         warnings.append(f"The lines go on beyond {names}. The copper there is left out.")
     return Ported(
         copper,
-        tuple(Port(marker.name, end.centre, end.outward, end.width) for marker, end in found),
+        tuple(EdgePort(marker.name, end.centre, end.outward, end.width) for marker, end in found),
         tuple(math.dist(marker.at, end.centre) for marker, end in found),
         tuple(warnings),
     )

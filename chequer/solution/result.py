@@ -8,7 +8,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import matplotlib.style
 import numpy as np
 import skrf
 
@@ -143,8 +142,7 @@ class SolvedCopper:
         return folder / inner
 
     def _draw(self, path: Path) -> None:
-        with matplotlib.style.context("default"):
-            draw_currents(self._extraction.problem, self._solution, path)
+        draw_currents(self._extraction.problem, self._solution, path)
 
     def _touchstone(self, summary: Mapping[str, Any]) -> str:
         mesh, network = summary["mesh"], self.network.copy()

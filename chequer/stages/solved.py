@@ -57,7 +57,7 @@ def solve_copper(
     problem = board_problem(board)
     solution = planar.sweep(problem, frequencies, solver, _as("Sweeping", progress), currents=True)
     error = planar.mesh_error(problem, solver, _as("Checking the mesh of", progress))
-    return SolvedBoard(problem, solution, error, solver.density)
+    return SolvedBoard(problem, solution, error, solver.refinement)
 
 
 def _as(task: str, progress: Progress) -> Progress:

@@ -1,10 +1,10 @@
 """What a run will cost, before it starts."""
 
 import math
-import os
 from dataclasses import dataclass
 
 import joblib
+import psutil
 
 from chequer.em_export.openems.mesh import mesh_for
 from chequer.em_export.openems.solving import OpenEmsSolver, Setup
@@ -17,7 +17,7 @@ _BYTES_PER_CELL = 150
 
 
 @dataclass(frozen=True)
-class Estimate:
+class RunCost:
     """`seconds` and `memory` in bytes are for all the runs, `jobs` of them at a time."""
 
     cells: int
@@ -28,22 +28,19 @@ class Estimate:
     memory: float
 
 
-def estimate(setup: Setup, solver: OpenEmsSolver) -> Estimate:
+def estimate(setup: Setup, solver: OpenEmsSolver) -> RunCost:
     mesh, runs = mesh_for(setup.structure, solver.density), len(setup.ports)
     steps = math.ceil(duration_for(setup.structure) / (0.9 * mesh.time_step))
     each = mesh.cells * (steps / _CELL_STEPS_PER_SECOND + _SETUP_PER_CELL)
     together = min(joblib.effective_n_jobs(solver.jobs), runs)
     seconds = each * math.ceil(runs / together)
-    return Estimate(
+    return RunCost(
         mesh.cells, mesh.cell, steps, runs, seconds, together * mesh.cells * _BYTES_PER_CELL
     )
 
 
-def check_memory(needed: Estimate) -> None:
-    """Refuse what cannot fit, where the system says how much memory there is."""
-    if not hasattr(os, "sysconf"):
-        return
-    present = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+def check_memory(needed: RunCost) -> None:
+    present = psutil.virtual_memory().total
     if needed.memory > present:
         raise InputError(
             f"The runs need about {needed.memory / 1e9:.0f} GB, and this machine has "

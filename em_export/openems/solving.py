@@ -10,6 +10,7 @@ import numpy as np
 
 from chequer.arrays import Complex
 from chequer.em_export import cache
+from chequer.em_export.cluster import cluster_client
 from chequer.em_export.model.structure import Structure, line_structure
 from chequer.em_export.openems.deembed import DECAYED, Mode, line_mode, residue, scattering, waves
 from chequer.em_export.openems.mesh import DEFAULT_DENSITY, YeeMesh, mesh_for
@@ -22,6 +23,7 @@ from chequer.em_export.openems.run import (
 )
 from chequer.em_export.openems.xml import FIELD_DUMP, duration_for, openems_xml
 from chequer.errors import InputError, SolverError
+from chequer.files.formats import OPENEMS_CACHE
 from chequer.progress import Progress, silent
 
 _LONGER = (1.0, 1.5, 3.0)
@@ -138,7 +140,10 @@ def _decayed_records(
 
 
 def _records(models: Sequence[str], solver: OpenEmsSolver, progress: Progress) -> list[Record]:
-    program, folder = find_openems(solver.program), cache.cache_folder(solver.cache)
+    program, folder = (
+        find_openems(solver.program),
+        cache.cache_folder(solver.cache, "openems", OPENEMS_CACHE.version),
+    )
     version = openems_version(program)
     keys = [cache.key_of(xml, version) for xml in models]
     found = {key: record for key in keys if (record := cache.fetch(folder, key)) is not None}
@@ -175,19 +180,7 @@ def _workers(
         finally:
             stop_runs()
         return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask. Install Chequer with its `cluster` extra, or leave it out."
-        ) from None
-    try:
-        client = Client(solver.scheduler, timeout=10)
-    except (OSError, ValueError) as error:
-        raise SolverError(
-            f"No Dask scheduler answers at {solver.scheduler} ({error}). Check the address."
-        ) from None
-    with client:
+    with cluster_client(solver.scheduler) as client:
         yield (
             joblib.Parallel(min(runs, _MOST_WAITING), **settings),
             lambda *run: client.submit(_run, *run).result(),

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from shapely import LineString, Polygon
 
-from chequer.em_export.planar.problem import Port, Problem, Resistor, Via
+from chequer.em_export.planar.problem import Chip, EdgePort, Problem, Via
 from chequer.layout.geometry.board import Board, Part
 from chequer.layout.geometry.merge import merged, polygons_in
 from chequer.layout.models.line import Medium
@@ -15,7 +15,7 @@ _FELT = 2.95  # substrate heights: ground copper further from every line does no
 
 def board_problem(board: Board) -> Problem:
     """The feed as drawn, between the board's own ports, without connectors or radiators."""
-    ports = tuple(Port(p.name, p.centre, p.outward, p.width) for p in board.ports)
+    ports = tuple(EdgePort(p.name, p.centre, p.outward, p.width) for p in board.ports)
     top = [piece for piece in board.copper if piece.side == "top"]
     radiators = _beyond_ports(board)
     signal = [p.shape for p in top if p.net == "signal" and p.name not in radiators]
@@ -51,12 +51,12 @@ def _beyond_ports(board: Board) -> set[str]:
     return found
 
 
-def _outside(port: Port, size: float) -> Polygon:
+def _outside(port: EdgePort, size: float) -> Polygon:
     end = np.add(port.centre, np.multiply(port.outward, size))
     return LineString([port.centre, end]).buffer(size, cap_style="flat")
 
 
-def _resistor(part: Part) -> Resistor:
+def _resistor(part: Part) -> Chip:
     """The chip between the facing edges of its lands, with its maker's parasitics if known."""
     assert part.resistance is not None
     first, second = (pad.shape for pad in part.pads)
@@ -66,4 +66,4 @@ def _resistor(part: Part) -> Resistor:
     width = float(np.ptp(shapely.get_coordinates(part.body) @ across))
 
     parasitics = [(c.inductance, c.capacitance) for c in RESISTORS if c.package == part.package]
-    return Resistor(part.reference, start, end, width, part.resistance, *[*parasitics, (0, 0)][0])
+    return Chip(part.reference, start, end, width, part.resistance, *[*parasitics, (0, 0)][0])

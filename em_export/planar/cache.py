@@ -7,13 +7,12 @@ from pathlib import Path
 from chequer.em_export.cache import cache_folder
 from chequer.em_export.planar.problem import Problem
 from chequer.em_export.planar.sizes import Sizes
+from chequer.files.formats import PLANAR_CACHE
 from chequer.version import __version__
-
-FORMAT = 1
 
 
 def planar_folder(setting: str | Path | None) -> Path:
-    return cache_folder(setting).with_name(f"planar-{FORMAT}")
+    return cache_folder(setting, "planar", PLANAR_CACHE.version)
 
 
 @cache

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import fft, sparse
 
 from chequer.arrays import Complex, Indices, Real
-from chequer.em_export.planar.model import Structure
+from chequer.em_export.planar.model import MeshedCopper
 from chequer.em_export.planar.sources import Sources
 from chequer.em_export.planar.split import Split
 
@@ -45,7 +45,7 @@ def padded_shape(shape: tuple[int, int]) -> tuple[int, int]:
     return rows, columns
 
 
-def grid_for(structure: Structure, sources: Sources, reach: float) -> Grid:
+def grid_for(structure: MeshedCopper, sources: Sources, reach: float) -> Grid:
     mesh, points, step = structure.mesh, sources.points, reach / STEPS_PER_REACH
     places = (mesh.centroids[points.cell] + points.offsets) / step
     corner = np.floor(places.min(axis=0))

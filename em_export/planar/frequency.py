@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from chequer.em_export.cache import Record
 from chequer.em_export.planar import leads
 from chequer.em_export.planar.green import kernels_for, slab_at
 from chequer.em_export.planar.model import Model
 from chequer.em_export.planar.system import System, driven, system_of
 from chequer.errors import SolverError
 from chequer.units import format_frequency
-
-Record = dict[str, np.ndarray]
 
 _TOLERANCE = 1e-3
 _GAIN = 1.02  # of a wave's amplitude: more than the leads' radiation can explain

@@ -11,6 +11,7 @@ import joblib
 from threadpoolctl import ThreadpoolController
 
 from chequer.em_export.cache import fetch, store
+from chequer.em_export.cluster import cluster_client
 from chequer.em_export.planar.cache import key_of, planar_folder
 from chequer.em_export.planar.frequency import Prepared, Record, prepare, solve_at
 from chequer.em_export.planar.limits import check_memory, estimate_for
@@ -30,20 +31,20 @@ _preparing = threading.Lock()
 class PlanarSolver:
     """How to run the planar solver.
 
-    `density` divides the size of every cell: 1.5 gives over twice the unknowns of 1. `jobs`
+    `refinement` divides the size of every cell: 1.5 gives over twice the unknowns of 1. `jobs`
     frequencies are solved at a time, here or on the Dask cluster at `scheduler`, and kept under
-    `cache`. Results depend on the density alone.
+    `cache`. Results depend on the refinement alone.
     """
 
-    density: float = 1.0
+    refinement: float = 1.0
     jobs: int = -1
     scheduler: str | None = None
     cache: str | Path | None = None
 
     def __post_init__(self) -> None:
-        if not 0.5 <= self.density <= 4:
+        if not 0.5 <= self.refinement <= 4:
             raise InputError(
-                f"density is {self.density:g}. Give the planar solver 0.5 to 4; 1 is usual, "
+                f"refinement is {self.refinement:g}. Give the planar solver 0.5 to 4; 1 is usual, "
                 "and 1.5 has twice the unknowns."
             )
         if self.jobs == 0:
@@ -109,26 +110,14 @@ def running(
             yield run
         except MemoryError:
             raise SolverError(
-                f"The memory ran out while {problem.name!r} was solved. Lower the density or "
+                f"The memory ran out while {problem.name!r} was solved. Lower the refinement or "
                 "--jobs, or use a cluster with --scheduler."
             ) from None
 
 
 @contextmanager
 def _cluster(problem: Problem, sizes: Sizes, scheduler: str) -> Iterator[Callable[[float], Record]]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask. Install Chequer with its `cluster` extra, or leave it out."
-        ) from None
-    try:
-        client = Client(scheduler, timeout=10)
-    except (OSError, ValueError) as error:
-        raise SolverError(
-            f"No Dask scheduler answers at {scheduler} ({error}). Check the address."
-        ) from None
-    with client:
+    with cluster_client(scheduler) as client:
         yield lambda f: client.submit(_on_a_worker, problem, sizes, f, pure=False).result()
 
 

@@ -18,7 +18,7 @@ from shapely import LineString, Polygon
 from chequer.arrays import Complex, Indices, Real
 from chequer.em_export.planar.mesh import Mesh
 from chequer.em_export.planar.outline import left_of
-from chequer.em_export.planar.problem import Port, Problem
+from chequer.em_export.planar.problem import EdgePort, Problem
 from chequer.em_export.planar.sizes import Sizes
 from chequer.errors import InputError
 from chequer.layout.models.line import Z0
@@ -43,16 +43,16 @@ class Group:
         return np.append(np.linspace(0, self.length, rows + 1), self.length + sizes.strip)
 
 
-def direction(port: Port) -> Real:
+def direction(port: EdgePort) -> Real:
     return np.array(port.outward) / math.hypot(*port.outward)
 
 
-def lead_shape(port: Port, start: float, end: float, width: float) -> Polygon:
+def lead_shape(port: EdgePort, start: float, end: float, width: float) -> Polygon:
     ends = np.array(port.centre) + np.outer([start, end], direction(port))
     return LineString(ends).buffer(width / 2, cap_style="flat")
 
 
-def stub_shapes(port: Port, length: float, etch: float) -> list[Polygon]:
+def stub_shapes(port: EdgePort, length: float, etch: float) -> list[Polygon]:
     """The start of a lead, and what joins it to a line that ends a little short of the plane."""
     width, slack = port.width + etch, 2 * _FIT * port.width + abs(etch)
     start = lead_shape(port, min(etch, 0) / 2, length, width)
@@ -88,7 +88,7 @@ def groups_of(problem: Problem, sizes: Sizes) -> list[Group]:
     return groups
 
 
-def _check_end(problem: Problem, port: Port) -> None:
+def _check_end(problem: Problem, port: EdgePort) -> None:
     slack = _FIT * port.width
     behind = lead_shape(port, -2 * slack, -slack, _NECK * port.width)
     beyond = lead_shape(port, slack, 2 * slack, port.width - 2 * slack)
@@ -102,7 +102,7 @@ def _check_end(problem: Problem, port: Port) -> None:
         )
 
 
-def _room(port: Port, obstacles: shapely.STRtree, wanted: float, height: float) -> float:
+def _room(port: EdgePort, obstacles: shapely.STRtree, wanted: float, height: float) -> float:
     """The longest lead that stays well clear of other copper, or else the shortest if it fits."""
     clear, least = _CLEAR * height, _SHORTEST * height
 
@@ -123,7 +123,7 @@ def _room(port: Port, obstacles: shapely.STRtree, wanted: float, height: float) 
     )
 
 
-def check_cut(port: Port, nodes: Real, width: float) -> None:
+def check_cut(port: EdgePort, nodes: Real, width: float) -> None:
     """The nodes that a lead starts from must span its line, and lie straight across it."""
     across = offsets_of(nodes, port)
     if np.ptp(nodes @ direction(port)) > 0.1 * width or min(-across[0], across[-1]) < 0.49 * width:
@@ -147,7 +147,7 @@ def extruded(mesh: Mesh, end: Indices, steps: Real, section: Real) -> tuple[Mesh
     return longer, np.arange(len(longer.cells))[1 - len(end) :]
 
 
-def offsets_of(nodes: Real, port: Port) -> Real:
+def offsets_of(nodes: Real, port: EdgePort) -> Real:
     """Across the port's plane from its centre, to a nanometre."""
     return np.round((nodes - port.centre) @ left_of(direction(port)), 9)
 

@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 
 from chequer.arrays import Real
 from chequer.em_export.planar.far import STEPS_PER_REACH
-from chequer.em_export.planar.model import Structure
+from chequer.em_export.planar.model import MeshedCopper
 from chequer.em_export.planar.problem import Problem
 from chequer.em_export.planar.sizes import Sizes
 from chequer.em_export.planar.system import BLOCK, reach_of
@@ -147,7 +147,7 @@ def check_size(problem: Problem, sizes: Sizes) -> None:
         )
 
 
-def estimate_for(structure: Structure, jobs: int) -> Estimate:
+def estimate_for(structure: MeshedCopper, jobs: int) -> Estimate:
     """For as many of the `jobs` as the free memory holds, and at least one."""
     reach, centroids = reach_of(structure), structure.mesh.centroids
     sample = centroids[:: max(len(centroids) // 2000, 1)]
@@ -156,7 +156,7 @@ def estimate_for(structure: Structure, jobs: int) -> Estimate:
     if pairs > _MOST_PAIRS:
         raise InputError(
             f"{structure.unknowns:,} unknowns, as close as these lie, are more than the planar "
-            f"solver can factor. Lower the density to {0.9 * (_MOST_PAIRS / pairs) ** 0.3:.2f} "
+            f"solver can factor. Lower the refinement to {0.9 * (_MOST_PAIRS / pairs) ** 0.3:.2f} "
             "of what it is, or solve the copper in parts."
         )
     nodes = np.prod(np.ptp(centroids, axis=0) * STEPS_PER_REACH / reach + 8)
@@ -182,5 +182,5 @@ def check_memory(name: str, needed: Estimate) -> None:
         raise InputError(
             f"{name!r} has {needed.unknowns:,} unknowns and needs about "
             f"{needed.least_memory / 1e9:.1f} GB, but {free / 1e9:.1f} GB is free. Lower the "
-            "density, close other programs, or use a cluster with --scheduler."
+            "refinement, close other programs, or use a cluster with --scheduler."
         )

@@ -6,14 +6,14 @@ from scipy.constants import mu_0
 from scipy.spatial import KDTree
 
 from chequer.arrays import Complex
-from chequer.em_export.planar.model import Structure
+from chequer.em_export.planar.model import MeshedCopper
 from chequer.em_export.planar.sheet import line_resistance, sheet_for
 from chequer.em_export.planar.sources import Sources
 from chequer.em_export.planar.split import Split
 from chequer.layout.models.line import Z0
 
 
-def sheet_impedance(structure: Structure, frequency: float) -> tuple[Complex, Complex]:
+def sheet_impedance(structure: MeshedCopper, frequency: float) -> tuple[Complex, Complex]:
     """Of each cell: to the current along it, in Ω, and to the current that charges it, in Ω·m²."""
     kinds, kind = np.unique(structure.mesh.sections @ [1, 1j], return_inverse=True)
     sheets = [sheet_for(structure.medium, structure.sizes, k.real, k.imag) for k in kinds]
@@ -23,7 +23,7 @@ def sheet_impedance(structure: Structure, frequency: float) -> tuple[Complex, Co
     return (resistance + jw * inductance)[kind], (elastance / jw)[kind]
 
 
-def post_resistance(structure: Structure, frequency: float) -> Complex:
+def post_resistance(structure: MeshedCopper, frequency: float) -> Complex:
     """The sources' 50 Ω, and the skin resistance of the vias' walls."""
     substrate = structure.medium.substrate
     skin = np.sqrt(np.pi * frequency * mu_0 * substrate.resistivity)
@@ -31,7 +31,7 @@ def post_resistance(structure: Structure, frequency: float) -> Complex:
     return np.append(np.full(structure.sources, Z0 + 0j), skin * substrate.height / np.array(walls))
 
 
-def impedances(structure: Structure, sources: Sources, frequency: float) -> sparse.csr_array:
+def impedances(structure: MeshedCopper, sources: Sources, frequency: float) -> sparse.csr_array:
     """Of the sheet, the posts and the chips, in ohms."""
     points, areas = sources.points, structure.mesh.areas
     along, charging = sheet_impedance(structure, frequency)
@@ -45,7 +45,7 @@ def impedances(structure: Structure, sources: Sources, frequency: float) -> spar
     return total.tocsr()
 
 
-def post_reactions(structure: Structure, sources: Sources, split: Split) -> sparse.csr_array:
+def post_reactions(structure: MeshedCopper, sources: Sources, split: Split) -> sparse.csr_array:
     """Half of the posts' near reactions, on the charges and on each other."""
     centres = np.array([post.centre for post in structure.posts])
     radii, first = np.array([post.radius for post in structure.posts]), structure.basis.count

@@ -13,7 +13,7 @@ from chequer.arrays import Indices, Real
 from chequer.em_export.planar import leads
 from chequer.em_export.planar.basis import Basis, basis_on
 from chequer.em_export.planar.mesh import Mesh, mesh_copper
-from chequer.em_export.planar.problem import Problem, Resistor, Via
+from chequer.em_export.planar.problem import Chip, Problem, Via
 from chequer.em_export.planar.sizes import Sizes, rounded
 from chequer.errors import InputError
 from chequer.layout.geometry.board import Shape
@@ -32,7 +32,7 @@ class Post:
 
 
 @dataclass(frozen=True, eq=False)
-class Structure:
+class MeshedCopper:
     """Cells, posts and chips. The unknowns are the basis's, and then one for each post.
 
     The first `sources` posts are driven through 50 Ω, and the rest are vias. `through` gives the
@@ -45,7 +45,7 @@ class Structure:
     basis: Basis
     posts: tuple[Post, ...]
     sources: int
-    resistors: tuple[Resistor, ...] = ()
+    resistors: tuple[Chip, ...] = ()
     through: sparse.csr_array | None = None
 
     @property
@@ -57,7 +57,7 @@ class Structure:
 class Standard:
     """A group's leads joined to their mirror image, and the current through each one's plane."""
 
-    structure: Structure
+    structure: MeshedCopper
     crossing: sparse.csr_array
 
 
@@ -65,7 +65,7 @@ class Standard:
 class Model:
     """Groups of ports that are alike share one standard. The first `drawn` cells are not leads."""
 
-    structure: Structure
+    structure: MeshedCopper
     groups: tuple[leads.Group, ...]
     standards: tuple[Standard, ...]
     drawn: int
@@ -107,7 +107,7 @@ def model_of(problem: Problem, sizes: Sizes) -> Model:
         _through(mesh, basis, tree, chip, basis.count + len(posts)) for chip in problem.resistors
     ]
     through = sparse.vstack(chips, format="csr") if chips else None
-    structure = Structure(
+    structure = MeshedCopper(
         medium, sizes, mesh, basis, tuple(posts), len(ports), problem.resistors, through
     )
     return Model(structure, tuple(groups), tuple(standards), drawn)
@@ -123,7 +123,7 @@ def _finished(problem: Problem, stubs: Sequence[float]) -> Shape:
     return merged([*shapely.get_parts(copper), *shapes])
 
 
-def _chip(chip: Resistor, overlap: float) -> Polygon:
+def _chip(chip: Chip, overlap: float) -> Polygon:
     along = np.subtract(chip.end, chip.start)
     along *= overlap / np.hypot(*along)
     axis = LineString([chip.start - along, chip.end + along])
@@ -146,7 +146,7 @@ def _via(cells: shapely.STRtree, via: Via) -> Post:
 
 
 def _through(
-    mesh: Mesh, basis: Basis, cells: shapely.STRtree, chip: Resistor, unknowns: int
+    mesh: Mesh, basis: Basis, cells: shapely.STRtree, chip: Chip, unknowns: int
 ) -> sparse.csr_array:
     """The chip's mean current: that across each side, by the share of its voltage that falls there.
 
@@ -185,7 +185,7 @@ def _standard(
 ) -> Standard:
     mesh, rows = leads.mirrored_leads(offsets, sections, stations)
     basis, posts = basis_on(mesh), tuple(_source(mesh, row) for row in rows)
-    structure = Structure(medium, sizes, mesh, basis, posts, len(posts))
+    structure = MeshedCopper(medium, sizes, mesh, basis, posts, len(posts))
     # Rooftops overshoot a wave at their peaks by (βΔ)²/12, which these weights take off.
     weights = np.array([[1], [10], [1]]) / 12
     starts = mesh.corners[:, 0, 0] / stations[1]

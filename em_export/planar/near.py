@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from chequer.arrays import Indices, Real
 from chequer.em_export.planar.basis import gauss
 from chequer.em_export.planar.mesh import Mesh
-from chequer.em_export.planar.model import Structure
+from chequer.em_export.planar.model import MeshedCopper
 from chequer.em_export.planar.sources import Sources
 from chequer.em_export.planar.split import Split
 
@@ -30,7 +30,7 @@ class Pairs:
     """The entries of the matrix to which the pairs add."""
 
 
-def pairs_within(structure: Structure, reach: float) -> Pairs:
+def pairs_within(structure: MeshedCopper, reach: float) -> Pairs:
     from chequer.em_export.planar.integrals import singular_moments
 
     mesh, count = structure.mesh, len(structure.mesh.cells)
@@ -91,7 +91,7 @@ def _ramps(mesh: Mesh) -> Real:
 
 
 def cell_reactions(
-    structure: Structure, sources: Sources, pairs: Pairs, split: Split
+    structure: MeshedCopper, sources: Sources, pairs: Pairs, split: Split
 ) -> sparse.csr_array:
     """Half the reactions between cells: the whole is this and its transpose."""
     from chequer.em_export.planar.integrals import add_reactions

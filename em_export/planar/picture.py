@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
-from matplotlib.figure import Figure
 
 from chequer.em_export.planar.leads import direction
 from chequer.em_export.planar.problem import Problem
 from chequer.em_export.planar.solver import Solution
 from chequer.errors import InputError, suggestion
+from chequer.files.pictures import png_figure
 from chequer.layout.models.line import Z0, width_for
 from chequer.units import format_frequency
 
@@ -44,33 +44,34 @@ def draw_currents(
     rows = -(-len(shown) // columns)
     inches = min(13 / (columns * width), 9 / (rows * height))
     size = max(inches * columns * width, 3) + 1.8, max(inches * rows * height, 2.5) + 0.9 * rows
-    figure = Figure(figsize=size, layout="compressed")
-    panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
-    incident = 1 / np.sqrt(Z0) / width_for(problem.medium)
-    for axes, name in zip(panels, shown, strict=False):
-        density = np.linalg.norm(currents.density[names.index(name), : len(corners)], axis=1)
-        cells = PolyCollection(
-            list(corners),
-            cmap="inferno",
-            norm=Normalize(*_SCALE_DB),
-            edgecolors="face",
-            linewidths=0.35,
-        )
-        cells.set_array(20 * np.log10(density / incident + 1e-9))
-        axes.add_collection(cells)
-        for port in problem.ports:
-            x, y = np.array(port.centre) * 1e3 + 0.6 * margin * direction(port)
-            weight = "bold" if port.name == name else "normal"
-            label = {"ha": "center", "va": "center", "parse_math": False}
-            axes.text(x, y, port.name, size=7, weight=weight, **label)
-        axes.set(xlim=(low[0] - margin, high[0] + margin), ylim=(low[1] - margin, high[1] + margin))
-        axes.set(aspect=1, facecolor="0.88")
-        axes.set_title(f"{name} driven", parse_math=False)
-    for axes in panels[len(shown) :]:
-        axes.set_visible(False)
-    for axes in panels:
-        axes.set(xlabel="x (mm)", ylabel="y (mm)")
-        axes.label_outer()
-    at = format_frequency(problem.medium.frequency)
-    figure.colorbar(cells, ax=panels, shrink=0.7, label=f"Simulated current at {at} (dB)")
-    figure.savefig(path, dpi=130, bbox_inches="tight", metadata={"Software": None})
+    with png_figure(path, size, 130, layout="compressed") as figure:
+        panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
+        incident = 1 / np.sqrt(Z0) / width_for(problem.medium)
+        for axes, name in zip(panels, shown, strict=False):
+            density = np.linalg.norm(currents.density[names.index(name), : len(corners)], axis=1)
+            cells = PolyCollection(
+                list(corners),
+                cmap="inferno",
+                norm=Normalize(*_SCALE_DB),
+                edgecolors="face",
+                linewidths=0.35,
+            )
+            cells.set_array(20 * np.log10(density / incident + 1e-9))
+            axes.add_collection(cells)
+            for port in problem.ports:
+                x, y = np.array(port.centre) * 1e3 + 0.6 * margin * direction(port)
+                weight = "bold" if port.name == name else "normal"
+                label = {"ha": "center", "va": "center", "parse_math": False}
+                axes.text(x, y, port.name, size=7, weight=weight, **label)
+            axes.set(
+                xlim=(low[0] - margin, high[0] + margin), ylim=(low[1] - margin, high[1] + margin)
+            )
+            axes.set(aspect=1, facecolor="0.88")
+            axes.set_title(f"{name} driven", parse_math=False)
+        for axes in panels[len(shown) :]:
+            axes.set_visible(False)
+        for axes in panels:
+            axes.set(xlabel="x (mm)", ylabel="y (mm)")
+            axes.label_outer()
+        at = format_frequency(problem.medium.frequency)
+        figure.colorbar(cells, ax=panels, shrink=0.7, label=f"Simulated current at {at} (dB)")

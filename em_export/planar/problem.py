@@ -17,7 +17,7 @@ def _as_points(item: object, *fields: str) -> None:
 
 
 @dataclass(frozen=True)
-class Port:
+class EdgePort:
     """A reference plane on the end of a line. S-parameters refer to it, at 50 Ω.
 
     ::
@@ -37,7 +37,7 @@ class Port:
 
 
 @dataclass(frozen=True)
-class Resistor:
+class Chip:
     """A chip of this `width` that bridges the gap from `start`, on one land, to `end`.
 
     It is `resistance` in series with `inductance`, and `capacitance` across both. A resistor to
@@ -78,8 +78,8 @@ class Problem:
     name: str
     medium: Medium
     copper: Shape
-    ports: tuple[Port, ...]
-    resistors: tuple[Resistor, ...] = ()
+    ports: tuple[EdgePort, ...]
+    resistors: tuple[Chip, ...] = ()
     vias: tuple[Via, ...] = ()
 
     def __post_init__(self) -> None:

@@ -25,7 +25,7 @@ _PERFECT = 1e-30  # Ω·m: the line model divides by the resistivity
 
 
 @dataclass(frozen=True)
-class Sheet:
+class LineSheet:
     """For a line of `width`: how far each edge moves out, and what the sheet adds.
 
     `inductance` is per square, and `elastance` is volts per coulomb per square metre; one of the
@@ -40,7 +40,7 @@ class Sheet:
 
 
 @lru_cache(maxsize=4096)
-def sheet_for(medium: Medium, sizes: Sizes, width: float, strip: float) -> Sheet:
+def sheet_for(medium: Medium, sizes: Sizes, width: float, strip: float) -> LineSheet:
     """The sheet of a line whose finished width is `width`, with edge strips of `strip`."""
     substrate, height = medium.substrate, medium.substrate.height
     width = min(width, WIDTHS[1] * height)
@@ -66,7 +66,7 @@ def sheet_for(medium: Medium, sizes: Sizes, width: float, strip: float) -> Sheet
     currents = cell_charges(grown := nodes + growth * outwards, 1.0, lifts[0])
     crowding = float(np.sum(currents**2 / np.diff(grown)) / currents.sum() ** 2 / height)
     inductance, elastance = mu_0 * lifts[0] * height, lifts[1] * height / epsilon_0
-    return Sheet(width, growth * height, inductance, elastance, crowding)
+    return LineSheet(width, growth * height, inductance, elastance, crowding)
 
 
 def _root(function: Callable[[float], float], step: float) -> float:

@@ -51,7 +51,7 @@ class Sizes:
         return np.concatenate([[0], np.where(steps > rows, width - depth, depth), [width]])
 
 
-def sizes_for(medium: Medium, density: float, highest: float) -> Sizes:
+def sizes_for(medium: Medium, refinement: float, highest: float) -> Sizes:
     """The sizes are the design frequency's, unless the `highest` lies far above it."""
     height = medium.substrate.height
     line = max(width_for(medium) + medium.etch, height / 2)
@@ -61,8 +61,8 @@ def sizes_for(medium: Medium, density: float, highest: float) -> Sizes:
     # A lead's source radiates as the square of the height in wavelengths. Where that matters, the
     # lead is half a wave long, for which the radiation drops out of its calibration best.
     lead = wavelength / 2 if wavelength < _THIN * height else _LEAD * height
-    grading = _GRADING ** (1 / density)
-    return Sizes(line, cell / density, strip / density, grading, _TURN / density, lead)
+    grading = _GRADING ** (1 / refinement)
+    return Sizes(line, cell / refinement, strip / refinement, grading, _TURN / refinement, lead)
 
 
 def rounded(lengths: Real, unit: float) -> Real:

@@ -36,8 +36,8 @@ __all__ = [
 Frequencies = Sequence[float] | Real
 
 FINER = 1.5
-"""The factor on the density that gives a mesh of at least twice the unknowns."""
-_ORDER = 1.5  # the mesh's error falls as this power of the density
+"""The factor on the refinement that gives a mesh of at least twice the unknowns."""
+_ORDER = 1.5  # the mesh's error falls as this power of the refinement
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ class MeshError:
     extrapolated: Complex
     unknowns: int
     other_unknowns: int
-    other_density: float
+    other_refinement: float
 
     @property
     def largest(self) -> float:
@@ -154,23 +154,29 @@ def mesh_error(
     *,
     factor: float = 1 / FINER,
 ) -> MeshError:
-    """Richardson's estimate, from a second mesh of `factor` times the density.
+    """Richardson's estimate, from a second mesh of `factor` times the refinement.
 
     The default is coarser, and costs less than one solve. `FINER` is surer, and costs about three.
     """
     if abs(np.log(factor)) < 0.1:
-        raise InputError(f"A mesh of {factor:g} times the density tells nothing. Give {FINER:g}.")
-    density = solver.density * factor
-    other = replace(solver, density=density if 0.5 <= density <= 4 else solver.density / factor)
+        raise InputError(
+            f"A mesh of {factor:g} times the refinement tells nothing. Give {FINER:g}."
+        )
+    refinement = solver.refinement * factor
+    other = replace(
+        solver, refinement=refinement if 0.5 <= refinement <= 4 else solver.refinement / factor
+    )
     at = [problem.medium.frequency]
     own, second = solve(problem, at, solver, progress), solve(problem, at, other, progress)
-    limit = own.s + (second.s - own.s) / (1 - (solver.density / other.density) ** _ORDER)
-    return MeshError(own.s[0], second.s[0], limit[0], own.unknowns, second.unknowns, other.density)
+    limit = own.s + (second.s - own.s) / (1 - (solver.refinement / other.refinement) ** _ORDER)
+    return MeshError(
+        own.s[0], second.s[0], limit[0], own.unknowns, second.unknowns, other.refinement
+    )
 
 
 def _model(problem: Problem, frequencies: Real, solver: PlanarSolver) -> tuple[Sizes, Model]:
     limits.check_range(problem, frequencies)
-    sizes = sizes_for(problem.medium, solver.density, float(frequencies.max()))
+    sizes = sizes_for(problem.medium, solver.refinement, float(frequencies.max()))
     limits.check_size(problem, sizes)
     with one_thread():
         return sizes, model_of(problem, sizes)

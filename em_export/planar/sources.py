@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from chequer.em_export.planar.basis import Quadrature, quadrature_on
-from chequer.em_export.planar.model import Structure
+from chequer.em_export.planar.model import MeshedCopper
 
 _GAUSS_SPAN = 1.6  # substrate heights for each further point along a cell
 
@@ -26,7 +26,7 @@ class Sources:
     rising: sparse.csr_array
 
 
-def sources_of(structure: Structure) -> Sources:
+def sources_of(structure: MeshedCopper) -> Sources:
     basis, posts, unknowns = structure.basis, structure.posts, structure.unknowns
     points = quadrature_on(structure.mesh, _GAUSS_SPAN * structure.medium.substrate.height)
     point, side = np.nonzero(basis.unknown[points.cell] >= 0)

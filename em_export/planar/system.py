@@ -11,7 +11,7 @@ from chequer.em_export.planar.far import Grid, far_reactions, far_spectra, grid_
 from chequer.em_export.planar.green import Kernels
 from chequer.em_export.planar.krylov import block_gcr
 from chequer.em_export.planar.lumped import impedances, post_reactions
-from chequer.em_export.planar.model import Structure
+from chequer.em_export.planar.model import MeshedCopper
 from chequer.em_export.planar.near import Pairs, cell_reactions, pairs_within
 from chequer.em_export.planar.sources import Sources, sources_of
 from chequer.em_export.planar.split import LINE, split_at
@@ -30,7 +30,7 @@ BLOCK = 16
 class System:
     """All that does not depend on the frequency. Cells within `reach` react directly."""
 
-    structure: Structure
+    structure: MeshedCopper
     reach: float
     sources: Sources
     pairs: Pairs
@@ -42,12 +42,12 @@ class System:
         return max(self.grid.furthest, LINE * self.reach)
 
 
-def reach_of(structure: Structure) -> float:
+def reach_of(structure: MeshedCopper) -> float:
     height = structure.medium.substrate.height
     return max(_REACH * height, _REACH_IN_CELLS * structure.sizes.cell)
 
 
-def system_of(structure: Structure) -> System:
+def system_of(structure: MeshedCopper) -> System:
     reach, sources = reach_of(structure), sources_of(structure)
     pairs = pairs_within(structure, reach)
     return System(structure, reach, sources, pairs, grid_for(structure, sources, reach))
@@ -96,7 +96,7 @@ def driven(system: System, kernels: Kernels, tolerance: float) -> tuple[Complex,
         if steps == _MOST_STEPS:
             raise SolverError(
                 f"The planar solver had not converged at {format_frequency(frequency)} after "
-                f"{steps} steps. Try another density, or use openEMS."
+                f"{steps} steps. Try another refinement, or use openEMS."
             )
     # With the residual's reaction added, the error is of second order.
     admittance = (right.T @ currents + currents.T @ residual) / ohms

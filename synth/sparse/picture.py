@@ -7,7 +7,7 @@ import numpy as np
 from chequer.arrays import Real
 from chequer.synth.metrics import decibels
 from chequer.synth.pictures import draw_hemisphere, panels
-from chequer.synth.sparse.problem import Problem
+from chequer.synth.sparse.problem import PatternGoal
 from chequer.synth.sparse.quadrant import Quadrant
 from chequer.synth.steered import SteeredArray
 
@@ -17,7 +17,7 @@ def write_picture(
     design: SteeredArray,
     array: Quadrant,
     filled: Quadrant,
-    problem: Problem,
+    problem: PatternGoal,
     start_v: float | None,
 ) -> None:
     """`filled` carries the reference's weights, if the problem has one."""

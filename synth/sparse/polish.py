@@ -7,7 +7,7 @@ so the number of residuals changes from step to step, which SciPy's solvers do n
 import numpy as np
 
 from chequer.arrays import Real
-from chequer.synth.sparse.problem import Mask, Problem
+from chequer.synth.sparse.problem import Mask, PatternGoal
 from chequer.synth.sparse.quadrant import Quadrant, basis, copies, distances
 
 MOST_STEPS = 150
@@ -16,7 +16,7 @@ INSIDE = 0.995
 STIFFNESS = 300.0
 
 
-def polished(problem: Problem, array: Quadrant) -> Quadrant:
+def polished(problem: PatternGoal, array: Quadrant) -> Quadrant:
     """The nearby array that best solves the problem, with each site kept on or off its axes."""
     array = Quadrant(_inside(problem, array.sites, array.sites > 0), array.shares)
     for _ in range(3):
@@ -31,7 +31,7 @@ def polished(problem: Problem, array: Quadrant) -> Quadrant:
     return array
 
 
-def _descend(problem: Problem, mask: Mask | None, array: Quadrant) -> Quadrant:
+def _descend(problem: PatternGoal, mask: Mask | None, array: Quadrant) -> Quadrant:
     count, off_axis = len(array.sites), array.sites > 0
     residuals, jacobian = _residuals(problem, mask, array)
     costs, damping = [residuals @ residuals], 1e-2
@@ -62,11 +62,11 @@ def _descend(problem: Problem, mask: Mask | None, array: Quadrant) -> Quadrant:
     return array
 
 
-def _inside(problem: Problem, sites: Real, off_axis: np.ndarray) -> Real:
+def _inside(problem: PatternGoal, sites: Real, off_axis: np.ndarray) -> Real:
     return np.minimum(np.maximum(sites, problem.min_spacing / 2), problem.half_size) * off_axis
 
 
-def _residuals(problem: Problem, mask: Mask | None, array: Quadrant) -> tuple[Real, Real]:
+def _residuals(problem: PatternGoal, mask: Mask | None, array: Quadrant) -> tuple[Real, Real]:
     """The residuals, and their derivatives by the shares, every x and every z."""
     count, height = len(array.sites), array.shares.sum()
     by_shares = np.append(np.ones(count), np.zeros(2 * count))
@@ -99,7 +99,7 @@ def _pattern(array: Quadrant, directions: Real) -> tuple[Real, Real]:
     return shapes @ array.shares, np.hstack([shapes, *shifts])
 
 
-def _crowding(problem: Problem, sites: Real) -> tuple[Real, Real]:
+def _crowding(problem: PatternGoal, sites: Real) -> tuple[Real, Real]:
     between, least = distances(sites), problem.min_spacing / INSIDE
     first, second = np.nonzero(between < least)
     first, second = first[first < second], second[first < second]

@@ -42,7 +42,7 @@ class Mask:
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class PatternGoal:
     half_size: Real
     """The greatest x and z of an element, in wavelengths; z is 0 for a linear array."""
     min_spacing: float
@@ -66,7 +66,7 @@ class Problem:
         """At most 1 for a solution, and infinite for an array that is not allowed."""
         return self.pattern_misfit(array) if self.allows(array) else math.inf
 
-    def relaxed(self, factor: float) -> "Problem":
+    def relaxed(self, factor: float) -> "PatternGoal":
         """The problem with its tolerance and its mask raised by `factor`."""
         reference = self.reference and replace(self.reference, scale=self.reference.scale / factor)
         masks = tuple(replace(mask, limits=mask.limits * factor) for mask in self.masks)

@@ -4,7 +4,7 @@ import numpy as np
 
 from chequer.arrays import Real
 from chequer.synth.cones import Cone, minimise
-from chequer.synth.sparse.problem import Problem
+from chequer.synth.sparse.problem import PatternGoal
 from chequer.synth.sparse.quadrant import Quadrant, basis, copies
 
 ROUNDS = 4
@@ -12,7 +12,7 @@ FLOOR = 0.1
 """Added to each share, as a part of the largest, before its reciprocal becomes its price."""
 
 
-def reweighted_pursuit(problem: Problem, sites: Real) -> Quadrant | None:
+def reweighted_pursuit(problem: PatternGoal, sites: Real) -> Quadrant | None:
     """Few of `sites` that solve the problem but for its spacing, or None if all of them cannot.
 
     The reweighting is that of Candès, Wakin and Boyd (2008).
@@ -28,7 +28,7 @@ def reweighted_pursuit(problem: Problem, sites: Real) -> Quadrant | None:
     return found
 
 
-def basis_pursuit(problem: Problem, sites: Real, prices: Real) -> Real | None:
+def basis_pursuit(problem: PatternGoal, sites: Real, prices: Real) -> Real | None:
     """The shares s with the least Σ price |s| that meet the reference, the mask and the bound."""
     count = len(sites)
     eye, nothing = np.eye(count), np.zeros(count)

@@ -9,7 +9,7 @@ import numpy as np
 from chequer.arrays import Real
 from chequer.progress import Progress, silent
 from chequer.synth.sparse.polish import polished
-from chequer.synth.sparse.problem import Problem
+from chequer.synth.sparse.problem import PatternGoal
 from chequer.synth.sparse.pursuit import reweighted_pursuit
 from chequer.synth.sparse.quadrant import Quadrant, basis, copies, distances, grid, lattice, merged
 
@@ -19,7 +19,9 @@ TRIES = 4
 """Ways of losing a site that are polished before the count is taken to be the least."""
 
 
-def sparsest(problem: Problem, most: int | None = None, progress: Progress = silent) -> Quadrant:
+def sparsest(
+    problem: PatternGoal, most: int | None = None, progress: Progress = silent
+) -> Quadrant:
     """The array with the fewest elements that the search finds, with a beam of height about 1.
 
     If the problem is too hard, or too hard for `most` elements, this is the array that came
@@ -37,7 +39,9 @@ def sparsest(problem: Problem, most: int | None = None, progress: Progress = sil
     return _tightened(problem, array) if problem.masks else array
 
 
-def lowest(problem: Problem, count: int, seed: int = 0, progress: Progress = silent) -> Quadrant:
+def lowest(
+    problem: PatternGoal, count: int, seed: int = 0, progress: Progress = silent
+) -> Quadrant:
     """The array of `count` elements that lies furthest under the mask, from random starts."""
     rng, rough, found = np.random.default_rng(seed), replace(problem, masks=problem.masks[:1]), []
     for done in range(STARTS):
@@ -52,7 +56,7 @@ def lowest(problem: Problem, count: int, seed: int = 0, progress: Progress = sil
     return min((_tightened(problem, array) for array in finalists), key=problem.misfit)
 
 
-def _scattered(problem: Problem, count: int, rng: np.random.Generator) -> Real:
+def _scattered(problem: PatternGoal, count: int, rng: np.random.Generator) -> Real:
     """Sites for `count` elements: an even spread over a random part of the aperture, shaken."""
     half = problem.half_size
     if half[1] == 0:
@@ -73,7 +77,7 @@ def _scattered(problem: Problem, count: int, rng: np.random.Generator) -> Real:
     return sites if len(sites) else pool[:1]
 
 
-def _first(problem: Problem) -> Quadrant:
+def _first(problem: PatternGoal) -> Quadrant:
     def starts() -> Iterator[Quadrant]:
         sites = grid(problem.half_size, GRID_STEP, problem.min_spacing)
         if found := reweighted_pursuit(problem, sites):
@@ -91,7 +95,7 @@ def _first(problem: Problem) -> Quadrant:
     return best
 
 
-def _best(problem: Problem, arrays: Iterator[Quadrant]) -> Quadrant | None:
+def _best(problem: PatternGoal, arrays: Iterator[Quadrant]) -> Quadrant | None:
     """The first that solves the problem, or else the closest."""
     tried = []
     for array in arrays:
@@ -101,7 +105,7 @@ def _best(problem: Problem, arrays: Iterator[Quadrant]) -> Quadrant | None:
     return min(tried, key=lambda entry: entry[0])[1] if tried else None
 
 
-def _fewer(problem: Problem, array: Quadrant) -> Iterator[Quadrant]:
+def _fewer(problem: PatternGoal, array: Quadrant) -> Iterator[Quadrant]:
     """The most promising arrays that lack one site, or have one moved onto an axis."""
     sites = array.sites
     options = [np.delete(sites, k, axis=0) for k in range(len(sites)) if len(sites) > 1]
@@ -124,7 +128,7 @@ def _fewer(problem: Problem, array: Quadrant) -> Iterator[Quadrant]:
             yield _fitted(problem, np.column_stack([x, np.zeros(len(x))]))
 
 
-def _system(problem: Problem, sites: Real) -> tuple[Real, Real]:
+def _system(problem: PatternGoal, sites: Real) -> tuple[Real, Real]:
     """The problem as least squares in the shares, which ranks layouts cheaply."""
     if reference := problem.reference:
         rows = reference.scale[:, None] * basis(sites, reference.directions)
@@ -135,18 +139,18 @@ def _system(problem: Problem, sites: Real) -> tuple[Real, Real]:
     return np.vstack([rows, np.full(len(sites), height)]), np.append(np.zeros(len(rows)), height)
 
 
-def _fitted(problem: Problem, sites: Real) -> Quadrant:
+def _fitted(problem: PatternGoal, sites: Real) -> Quadrant:
     rows, wanted = _system(problem, sites)
     ridge = np.diag(0.01 / copies(sites)) / problem.max_weight_norm**2
     return Quadrant(sites, np.linalg.solve(rows.T @ rows + ridge, wanted @ rows).astype(float))
 
 
-def _squares(problem: Problem, array: Quadrant) -> float:
+def _squares(problem: PatternGoal, array: Quadrant) -> float:
     rows, wanted = _system(problem, array.sites)
     return float(((rows @ array.shares - wanted) ** 2).sum())
 
 
-def _tightened(problem: Problem, array: Quadrant) -> Quadrant:
+def _tightened(problem: PatternGoal, array: Quadrant) -> Quadrant:
     """The same elements, with whatever freedom is left spent on a lower mask."""
     misfit, step_db = problem.misfit(array), 1.0
     while step_db > 0.05 and 0.01 < misfit < math.inf:

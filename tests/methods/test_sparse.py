@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 from scipy.special import j1
 
 import chequer
-from chequer.synth.sparse.problem import Mask, Problem, reference_pattern
+from chequer.synth.sparse.problem import Mask, PatternGoal, reference_pattern
 from chequer.synth.sparse.pursuit import basis_pursuit, reweighted_pursuit
 from chequer.synth.sparse.quadrant import Quadrant, basis, folded, grid
 
@@ -132,7 +132,7 @@ def test_a_pattern_out_of_reach_is_reported_and_the_spacing_still_holds():
 def test_basis_pursuit_agrees_with_a_linear_program():
     sites = grid(np.array([3.0, 0]), 0.25, 0.5)
     directions = np.column_stack([np.linspace(0.15, 1, 40), np.zeros(40)])
-    problem = Problem(sites[-1], 0.5, masks=(Mask(directions, np.full(40, 0.1)),))
+    problem = PatternGoal(sites[-1], 0.5, masks=(Mask(directions, np.full(40, 0.1)),))
     prices = 1 + sites[:, 0]
     rows, ones = basis(sites, directions), np.ones(len(sites))
     limits = np.block([[rows, -rows], [-rows, rows]]), np.full(80, 0.1)
@@ -142,7 +142,7 @@ def test_basis_pursuit_agrees_with_a_linear_program():
 
 def test_reweighting_recovers_a_planted_array():
     planted = Quadrant(np.array([[0.5, 0], [1.75, 0], [3.0, 0]]), np.array([0.5, 0.3, 0.2]))
-    problem = Problem(np.array([3.0, 0]), 0.5, reference_pattern(planted, 0.01))
+    problem = PatternGoal(np.array([3.0, 0]), 0.5, reference_pattern(planted, 0.01))
     found = reweighted_pursuit(problem, grid(problem.half_size, 0.25, 0.5))
     assert found.sites == pytest.approx(planted.sites)
     assert found.shares == pytest.approx(planted.shares, abs=0.01)

@@ -1,7 +1,7 @@
 import pytest
 from shapely import box
 
-from chequer.em_export.planar.problem import Port, Problem
+from chequer.em_export.planar.problem import EdgePort, Problem
 from chequer.em_export.planar.solver import PlanarSolver
 from chequer.layout.models.line import Medium, width_for
 from chequer.layout.technology.substrate import find_substrate
@@ -23,7 +23,7 @@ def line():
 
     def make(medium, length, width=None):
         width = width or width_for(medium)
-        ports = Port("1", (0, 0), (-1, 0), width), Port("2", (length, 0), (1, 0), width)
+        ports = EdgePort("1", (0, 0), (-1, 0), width), EdgePort("2", (length, 0), (1, 0), width)
         return Problem("line", medium, box(0, -width / 2, length, width / 2), ports)
 
     return make

@@ -8,7 +8,7 @@ from shapely import LineString, Point, Polygon, affinity, box
 
 from chequer.em_export.planar.basis import basis_on
 from chequer.em_export.planar.mesh import mesh_copper
-from chequer.em_export.planar.problem import Port, Problem
+from chequer.em_export.planar.problem import EdgePort, Problem
 from chequer.em_export.planar.sizes import sizes_for
 from chequer.em_export.planar.solver import FINER, count_unknowns, mesh_error, solve
 from chequer.layout.components.track import Meander, meander
@@ -33,15 +33,15 @@ def scribble(seed):
     return merged([affinity.scale(copper, MM, MM, origin=(0, 0))])
 
 
-def meshed(copper, medium, density=1.0):
-    sizes = sizes_for(medium, density, medium.frequency)
+def meshed(copper, medium, refinement=1.0):
+    sizes = sizes_for(medium, refinement, medium.frequency)
     return mesh_copper(copper, medium, sizes, np.empty((0, 2)), np.empty((0, 3)))[0]
 
 
-@given(seed=st.integers(0, 2**32 - 1), density=st.sampled_from([0.6, 1.0, 1.7]))
-def test_the_cells_cover_any_copper_once(seed, density, medium):
+@given(seed=st.integers(0, 2**32 - 1), refinement=st.sampled_from([0.6, 1.0, 1.7]))
+def test_the_cells_cover_any_copper_once(seed, refinement, medium):
     copper = scribble(seed)
-    mesh = meshed(copper, medium, density)
+    mesh = meshed(copper, medium, refinement)
     covered = shapely.union_all(shapely.polygons(mesh.corners))
     assert mesh.areas.min() > 0
     assert mesh.areas.sum() == pytest.approx(covered.area, rel=2e-3)
@@ -69,13 +69,13 @@ def test_a_bent_line_is_all_quadrilaterals(medium):
 
 def bent(medium, leg):
     shape = Meander(width := width_for(medium), 2.6 * MM, 2, leg)
-    ports = Port("1", (0, 0), (0, 1), width), Port("2", (0, -shape.length), (0, -1), width)
+    ports = EdgePort("1", (0, 0), (0, 1), width), EdgePort("2", (0, -shape.length), (0, -1), width)
     return Problem("meander", medium, meander(shape), ports)
 
 
 def test_the_finer_mesh_has_twice_the_unknowns(medium, solver):
     problem = bent(medium, 3 * MM)
-    assert count_unknowns(problem, replace(solver, density=FINER)) > 2 * count_unknowns(
+    assert count_unknowns(problem, replace(solver, refinement=FINER)) > 2 * count_unknowns(
         problem, solver
     )
 
@@ -83,7 +83,7 @@ def test_the_finer_mesh_has_twice_the_unknowns(medium, solver):
 def test_a_bends_delay_has_converged_and_its_error_is_estimated(medium, solver):
     problem = bent(medium, 3 * MM)
     fine, found = (
-        solve(problem, [3e9], replace(solver, density=3)).s[0],
+        solve(problem, [3e9], replace(solver, refinement=3)).s[0],
         mesh_error(problem, solver),
     )
     assert abs(np.angle(found.s[1, 0] / fine[1, 0], deg=True)) < 0.25

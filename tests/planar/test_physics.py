@@ -9,7 +9,7 @@ from scipy.constants import c, mu_0
 from shapely import LineString, Point, affinity, box, union_all
 
 from chequer.em_export.planar import system
-from chequer.em_export.planar.problem import Port, Problem, Resistor, Via
+from chequer.em_export.planar.problem import Chip, EdgePort, Problem, Via
 from chequer.em_export.planar.radiation import far_field, losses
 from chequer.em_export.planar.solver import solve, sweep
 from chequer.layout.models.line import (
@@ -37,7 +37,7 @@ def closed_form(medium, width, length):
 
 def sheens_patch(substrate=DUROID, frequency=7.5e9):
     copper = box(0, 0, 12.45 * MM, 16 * MM) | box(2.09 * MM, -8 * MM, 4.55 * MM, 0)
-    port = Port("1", (3.32 * MM, -8 * MM), (0, -1), 2.46 * MM)
+    port = EdgePort("1", (3.32 * MM, -8 * MM), (0, -1), 2.46 * MM)
     return Problem("patch", Medium(substrate, frequency), copper, (port,))
 
 
@@ -98,7 +98,7 @@ def test_neighbouring_ports_couple_only_between_their_planes(medium, solver):
     pitch = 2 * width
     copper = union_all([box(0, y - width / 2, length, y + width / 2) for y in (0, pitch)])
     ends = [((x, y), (1 if x else -1, 0)) for y in (0, pitch) for x in (0, length)]
-    ports = tuple(Port(str(number), *end, width) for number, end in enumerate(ends))
+    ports = tuple(EdgePort(str(number), *end, width) for number, end in enumerate(ends))
     s = solved(Problem("pair", medium, copper, ports), solver)
     magnetic, electric = (
         mutual_elastance(filling, substrate.height, width, np.array(pitch))
@@ -144,24 +144,26 @@ def test_a_vias_inductance_grows_with_the_logarithm_of_its_radius(medium, line, 
     width=st.floats(0.2, 1.7),
     land=st.floats(0.5, 3),
     ohms=st.floats(5, 500),
-    density=st.sampled_from([0.6, 1.0, 1.5]),
+    refinement=st.sampled_from([0.6, 1.0, 1.5]),
 )
 @settings(max_examples=12)
 def test_all_the_current_passes_through_a_series_resistor(
-    gap, width, land, ohms, density, medium, line, solver
+    gap, width, land, ohms, refinement, medium, line, solver
 ):
     through, start, end = line(medium, 10 * MM, land * MM), (4 * MM, 0), ((4 + gap) * MM, 0)
-    chip = Resistor("R1", start, end, width * MM, ohms)
+    chip = Chip("R1", start, end, width * MM, ohms)
     copper = through.copper - box(start[0], -1, end[0], 1)
     s = solved(
-        replace(through, copper=copper, resistors=(chip,)), replace(solver, density=density), 1e7
+        replace(through, copper=copper, resistors=(chip,)),
+        replace(solver, refinement=refinement),
+        1e7,
     )
     assert abs(s[1, 0]) == pytest.approx(100 / (100 + ohms), rel=2e-3)
 
 
 def test_a_resistor_to_ground_has_its_own_parasitics(medium, line, solver):
     stub = line(medium, 4 * MM)
-    chip = Resistor("R1", (2 * MM, 0), (2.5 * MM, 0), 0.5 * MM, 30.0, 400e-9, 100e-12)
+    chip = Chip("R1", (2 * MM, 0), (2.5 * MM, 0), 0.5 * MM, 30.0, 400e-9, 100e-12)
     copper = stub.copper - box(2 * MM, -1, 2.5 * MM, 1)
     load = Problem("load", medium, copper, stub.ports[:1], (chip,), (Via((3.3 * MM, 0), 0.4 * MM),))
     reflection, jw = solved(load, solver, 1e7)[0, 0], 2j * np.pi * 1e7
@@ -184,13 +186,13 @@ def test_a_wilkinson_divides_matches_and_isolates(medium, solver):
         ]
     ) - box(-gap / 2, 0, gap / 2, 1)
     ports = (
-        Port("1", (0, -radius - 5 * MM), (0, -1), wide),
+        EdgePort("1", (0, -radius - 5 * MM), (0, -1), wide),
         *(
-            Port(name, arm.coords[1], tuple(np.subtract(*arm.coords[::-1])), wide)
+            EdgePort(name, arm.coords[1], tuple(np.subtract(*arm.coords[::-1])), wide)
             for name, arm in zip("23", arms, strict=True)
         ),
     )
-    chip = Resistor("R1", (-gap / 2, radius), (gap / 2, radius), 0.5 * MM, 100.0)
+    chip = Chip("R1", (-gap / 2, radius), (gap / 2, radius), 0.5 * MM, 100.0)
     s = solved(Problem("Wilkinson", medium, copper, ports, (chip,)), solver)
     assert abs(s[1:, 0]) == pytest.approx(np.sqrt(0.5), abs=0.012)
     assert abs(s[1, 0] - s[2, 0]) < 2e-3
@@ -211,7 +213,7 @@ def test_any_copper_is_reciprocal_and_passive_and_its_power_balances(seed, mediu
     pad = rng.uniform(-4, 4, 2) * MM
     copper = union_all([*arms, Point(bend).buffer(2 * MM), Point(pad).buffer(3 * MM, 2)])
     ports = tuple(
-        Port(str(start), tuple(16 * MM * start), tuple(start), width)
+        EdgePort(str(start), tuple(16 * MM * start), tuple(start), width)
         for start, width in zip(starts, widths, strict=True)
     )
     problem = Problem("tee", medium, copper, ports, vias=(Via(tuple(pad), 0.5 * MM),) * (seed % 2))
@@ -258,7 +260,9 @@ def test_sheens_filter_cuts_off_where_it_was_measured(solver):
     width, ends = 2.413 * MM, (-8 * MM, 10.54 * MM)
     places = 5.65 * MM + width / 2, 14.67 * MM - width / 2
     lines = [box(x - width / 2, 0, x + width / 2, y) for x, y in zip(places, ends, strict=True)]
-    ports = tuple(Port(str(y), (x, y), (0, y), width) for x, y in zip(places, ends, strict=True))
+    ports = tuple(
+        EdgePort(str(y), (x, y), (0, y), width) for x, y in zip(places, ends, strict=True)
+    )
     copper = union_all([box(0, 0, 20.32 * MM, 2.54 * MM), *lines])
     problem = Problem("filter", Medium(DUROID, 5.5e9), copper, ports)
     found = sweep(problem, np.linspace(4.5e9, 6.5e9, 401), solver)

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from chequer.em_export.planar import jobs, limits, system
 from chequer.em_export.planar.picture import draw_currents
-from chequer.em_export.planar.problem import Resistor, Via
+from chequer.em_export.planar.problem import Chip, Via
 from chequer.em_export.planar.rational import fitted
 from chequer.em_export.planar.solver import PlanarSolver, check, count_unknowns, solve, sweep
 from chequer.errors import InputError, SolverError
@@ -90,7 +90,7 @@ def test_only_the_same_problem_comes_from_the_cache(medium, line, tmp_path, solv
     solve(replace(problem, medium=replace(medium, masked=True)), [3e9], solver)
     solve(replace(problem, vias=(Via((5 * MM, 0), 0.3 * MM),)), [3e9], solver)
     solve(replace(problem, ports=problem.ports[::-1]), [3e9], solver)
-    solve(problem, [3e9], replace(solver, density=1.1))
+    solve(problem, [3e9], replace(solver, refinement=1.1))
     assert len(solves) == 6
 
 
@@ -160,8 +160,8 @@ def with_laminate(problem, **changes):
         (lambda p: replace(p, copper=p.copper | box(-3 * MM, -MM, -2 * MM, MM)), "hit other"),
         (lambda p: replace(p, vias=(Via((0, 9 * MM), MM),)), "copper on it"),
         (lambda p: replace(p, vias=(Via((5 * MM, 0), MM),) * 2), "vias overlap"),
-        (lambda p: replace(p, resistors=(Resistor("R", (MM, 0), (2 * MM, 0), MM, 50),)), "bridge"),
-        (lambda p: replace(p, resistors=(Resistor("R", (0, 0), (-MM, 0), MM, -1),)), "0 or more"),
+        (lambda p: replace(p, resistors=(Chip("R", (MM, 0), (2 * MM, 0), MM, 50),)), "bridge"),
+        (lambda p: replace(p, resistors=(Chip("R", (0, 0), (-MM, 0), MM, -1),)), "0 or more"),
     ],
 )
 def test_what_cannot_be_solved_is_refused_with_a_remedy(spoil, message, medium, line, solver):
@@ -177,7 +177,7 @@ def test_frequencies_out_of_range_are_refused(frequencies, stub, solver):
 
 def test_a_chip_that_lies_askew_is_refused(medium, line, solver):
     through = line(medium, 10 * MM, 3 * MM)
-    chip = Resistor("R1", (4 * MM, 0), (4.25 * MM, 0.1 * MM), 1.4 * MM, 50)
+    chip = Chip("R1", (4 * MM, 0), (4.25 * MM, 0.1 * MM), 1.4 * MM, 50)
     askew = replace(
         through, copper=through.copper - box(4 * MM, -1, 4.25 * MM, 1), resistors=(chip,)
     )

@@ -14,7 +14,7 @@ from chequer.spec.methods.sparse import SparseSection
 from chequer.synth.array import AntennaArray
 from chequer.synth.goal import Goal
 from chequer.synth.sparse.mask import linear_masks, planar_masks, reach
-from chequer.synth.sparse.problem import Problem, reference_pattern
+from chequer.synth.sparse.problem import PatternGoal, reference_pattern
 from chequer.synth.sparse.quadrant import Quadrant, folded
 from chequer.synth.sparse.search import lowest, sparsest
 from chequer.synth.sparse.steering import steered_amplitudes
@@ -37,7 +37,7 @@ class Thinned(OverHemisphere):
     section: SparseSection
     array: Quadrant
     filled: Quadrant
-    problem: Problem
+    problem: PatternGoal
     frequency: float | None
 
     @property
@@ -150,7 +150,7 @@ def _problem(
     filled: Quadrant,
     goal: Goal,
     start_v: float | None,
-) -> Problem:
+) -> PatternGoal:
     half = filled.sites.max(axis=0)
     if 2 * half.max() > LONGEST or 4 * half.prod() > LARGEST:
         raise InputError(
@@ -165,7 +165,7 @@ def _problem(
             f"min_spacing is {spacing:.4g} wavelengths. It must be from 0.02 to the aperture's "
             f'{2 * half[0]:.4g}. A bare number is in wavelengths; write "50 mm" for a length.'
         )
-    problem = Problem(half, spacing, max_weight_norm=section.max_weight_norm)
+    problem = PatternGoal(half, spacing, max_weight_norm=section.max_weight_norm)
     if section.has_reference:
         reference = reference_pattern(filled, section.tolerance or TOLERANCE, reach(goal))
         problem = replace(problem, reference=reference)
