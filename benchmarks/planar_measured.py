@@ -1,11 +1,9 @@
 """The planar solver beside other people's measurements, each on two meshes.
 
-    python benchmarks/planar_measured.py [--hatab FOLDER] [--branchline FOLDER]
+    python benchmarks/planar_measured.py [--hatab FOLDER]
 
 Sheen's patch and filter need no files. `--hatab` is `Measurements/` of
-github.com/ZiadHatab/SMA-PCB-mTRL-kit. `--branchline` holds the files of
-github.com/MaximusNwider/MicroWaves_QuadratureHybrid: one Gerber layer, and `*P1P2.s2p`,
-`*P1P3.s2p` and `*P1P4.s2p`.
+github.com/ZiadHatab/SMA-PCB-mTRL-kit.
 """
 
 import argparse
@@ -14,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
 import skrf
 from shapely import box
 from skrf.calibration import TUGMultilineTRL
@@ -145,46 +142,10 @@ def hatab(folder: Path) -> None:
             )
 
 
-def branchline(folder: Path) -> None:
-    """On the nominal laminate. The measurement includes its connectors, and the model does not."""
-    from gerbonara import GerberFile
-    from gerbonara.utils import MM as MILLIMETRES
-
-    with warnings.catch_warnings(action="ignore"):
-        regions = GerberFile.open(next(folder.glob("*.gbr"))).objects
-    outlines = [np.array(next(r.to_primitives(MILLIMETRES)).outline) * MM for r in regions]
-    copper = shapely.union_all([shapely.Polygon(outline).buffer(0) for outline in outlines])
-    ports = []
-    for x, sign in ((copper.bounds[0], -1), (copper.bounds[2], 1)):
-        ends = shapely.get_parts(copper & box(x - 1e-6, -1, x + 1e-6, 1))
-        for end in sorted(ends, key=lambda end: sign * end.centroid.y):
-            width = end.bounds[3] - end.bounds[1]
-            ports.append(EdgePort(str(len(ports)), (x, end.centroid.y), (sign, 0), width))
-    ports = [ports[index] for index in (0, 3, 2, 1)]  # input, through, coupled, isolated
-    medium = Medium(Substrate("FR-4", 4.4, 0.02, 62 * 25.4e-6, 1.5 * 25.4e-6), 2.45e9)
-    files = [skrf.Network(next(folder.glob(f"*P1P{n}.s2p"))) for n in (2, 3, 4)]
-    at = files[0].f
-    columns = {"measured": np.array([files[0].s[:, 0, 0], *(n.s[:, 1, 0] for n in files)]).T}
-    for solver in SOLVERS:
-        found = sweep(Problem("branchline", medium, copper, tuple(ports)), at, solver)
-        columns[f"{found.unknowns} unknowns"] = found.s[:, :, 0]
-    for name, s in columns.items():
-        design = s[abs(at - 2.45e9).argmin()]
-        dips = at[abs(s[:, [0, 3]]).argmin(axis=0)] / 1e9
-        print(
-            f"Branchline, {name}: S11 to S41 at 2.45 GHz {decibels(design).round(2)} dB, "
-            f"{np.angle(design[1] / design[2], deg=True):.1f}° between the outputs; "
-            f"best match at {dips[0]:.3f} GHz, best isolation at {dips[1]:.3f} GHz"
-        )
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hatab", type=Path)
-    parser.add_argument("--branchline", type=Path)
     arguments = parser.parse_args()
     sheen()
     if arguments.hatab:
         hatab(arguments.hatab)
-    if arguments.branchline:
-        branchline(arguments.branchline)

@@ -61,9 +61,9 @@ def tune(layout: Layout, progress: Progress) -> tuple[Layout, Response]:
         kept = saved is not None and (saved.model == PLANAR or not board.tune)
         return _solved(layout, progress, moves=not kept)
     except (InputError, SolverError) as error:
-        if board.tune:
+        if asked:
             raise
-        cause, warning = "the planar solver could not solve it", f"The board is not tuned. {error}"
+        cause, warning = "the planar solver refused it", f"The copper was not solved. {error}"
         return layout, replace(response, unsolved=cause, warnings=(warning,))
 
 

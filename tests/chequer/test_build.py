@@ -206,26 +206,26 @@ def test_a_missed_goal_is_said_and_exits_with_1(tmp_path, capsys):
 
 def test_a_model_outside_its_range_is_said():
     design = chequer.build([[1, 2.3]], frequency="3 GHz", ratio_db=(7, 7.5))
-    assert any("--full-wave" in warning for warning in design.warnings)
+    assert any("build with --tune" in warning for warning in design.warnings)
 
 
 @pytest.mark.skipif(not shutil.which("openEMS"), reason="openEMS is not installed")
-def test_a_small_board_is_tuned_and_simulated_whole(tmp_path, capsys):
+def test_openems_agrees_with_a_small_tuned_board(tmp_path, capsys):
     (tmp_path / "phi.csv").write_text("1,0.8j")
     folder, solver = tmp_path / "out", ["--density", 3, "--cache", tmp_path / "cache", "-j", 1]
     laminate = ["--frequency", "5.8GHz", "--substrate", "5880", "--height", "0.787mm"]
     code, out, _ = run(
         capsys, "build", tmp_path / "phi.csv", *laminate, "--full-wave", "-o", folder, *solver
     )
-    assert code == 0 and "full-wave tiles" in out
+    assert code == 0 and "whole copper, planar solver" in out
     assert "million cells" in run(capsys, "simulate", folder, "--estimate", *solver)[1]
     assert not (folder / "full_wave").exists()
     code, out, err = run(capsys, "simulate", folder, *solver)
     assert code == 0 and "whole board" in out and "million cells" in err
-    whole, cascade = (
+    whole, planar = (
         skrf.Network(str(path / "feed.s3p")).s[40] for path in (folder / "full_wave", folder)
     )
-    assert abs(whole[2] - cascade[2]).max() < 0.06
+    assert abs(whole[2] - planar[2]).max() < 0.06
     assert not whole[:2, :2].any()
     assert (folder / "full_wave" / "fields.png").stat().st_size > 10_000
 

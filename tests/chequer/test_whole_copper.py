@@ -139,7 +139,7 @@ def test_a_board_beyond_the_solver_is_built_unasked_and_refused_if_asked(as_for_
     thick = OPTIONS | {"copper": "300 um"}
     design = chequer.build([[1, 1]], **thick)
     assert design.model == "closed-form" and not design.summary()["verified"]
-    assert any("not tuned" in warning and "thin sheet" in warning for warning in design.warnings)
+    assert any("not solved" in warning and "thin sheet" in warning for warning in design.warnings)
     with pytest.raises(InputError, match="thin sheet"):
         chequer.build([[1, 1]], tune=True, **thick)
 

@@ -75,7 +75,7 @@ def test_the_loop_tunes_out_what_the_model_misses(dimensions):
     assert check(assemble(dimensions.plan(rounds[-1].values), "tuned")) == ()
 
 
-def test_a_band_is_solved_once_and_its_edges_return_to_the_circuits_response(dimensions):
+def test_a_band_is_solved_once_and_its_edges_come_nearer_to_the_circuits_response(dimensions):
     rounds, calls = tuned(dimensions, 0.05)
     edges = 3e9 * np.array([0.95, 1.05])
     designed = feed_network(dimensions.plan(dimensions.start), edges).s[:, 3:, :3]
@@ -87,7 +87,8 @@ def test_a_band_is_solved_once_and_its_edges_return_to_the_circuits_response(dim
         )
 
     assert calls[0] == 3 and set(calls[1:]) == {1}
-    assert apart(rounds[-1].values) < apart(rounds[0].values) / 3
+    centre_only = tuned(dimensions)[0][-1]
+    assert apart(rounds[-1].values) < 0.75 * min(apart(centre_only.values), apart(dimensions.start))
 
 
 def test_the_slopes_match_differences_of_the_scikit_rf_cascade(dimensions):

@@ -32,7 +32,8 @@ def test_the_verdict_comes_first_and_agrees_with_the_summary(visit, built):
     page, summary = visit(built), json.loads((built / "summary.json").read_bytes())
     order = page.eval_on_selector_all("section", "all => all.map(section => section.id)")
     assert order == ["verdict", "board", "schematic", "tiles", "response", "drc", "fab"]
-    assert page.inner_text("#verdict h2") == "Every goal is met in simulation"
+    assert page.inner_text(".unverified h2") == "Not verified. Every goal is met in the model alone"
+    assert "chequer build DIR --tune -o DIR" in page.inner_text("#verdict")
     lines = rows(page, "#verdict > .scroll")[1:]
     assert len(lines) >= 5 and {line[4] for line in lines} == {"closed-form circuit", "ideal Φ"}
     for (name, verdict, value, limit, _), goal in zip(lines, summary["goals"], strict=True):
@@ -130,6 +131,9 @@ def test_a_missed_goal_is_the_headline(visit, tmp_path):
     design = chequer.build([[1, 1j]], frequency="3 GHz", min_return_loss_db=90, jobs=1)
     design.write(tmp_path / "out")
     page = visit(tmp_path / "out")
-    assert page.inner_text("#verdict.missed h2") == "1 of 3 checks missed: closed-form circuit"
+    assert (
+        page.inner_text("#verdict.missed h2")
+        == "Not verified. 1 of 3 checks missed: closed-form circuit"
+    )
     assert rows(page, "#verdict > .scroll")[3][:2] == ["Return loss", "✗\N{NBSP}missed"]
     assert page.inner_text(".misses") == design.missed_goals[0]

@@ -64,8 +64,8 @@ def test_a_builds_files_give_its_boards_problem(built, expected, extracted, name
 def test_the_gerber_solves_as_the_board_does_and_the_build_stays_whole(built, expected, tmp_path):
     folder = shutil.copytree(built, tmp_path / "out")
     before = {path: path.read_bytes() for path in folder.rglob("[!.]*") if path.is_file()}
-    solved = chequer.solve(folder / FILES[3], refinement=0.5, jobs=1)
-    direct = planar.solve(expected, [2.4e9], planar.PlanarSolver(0.5, jobs=1))
+    solved = chequer.solve(folder / FILES[3], jobs=1)
+    direct = planar.solve(expected, [2.4e9], planar.PlanarSolver(jobs=1))
     assert abs(solved.network.s - direct.s).max() < 2e-3
 
     assert solved.write(folder) == folder / "solve"
