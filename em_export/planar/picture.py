@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.collections import PolyCollection
@@ -17,6 +18,7 @@ from chequer.units import format_frequency
 
 _SCALE_DB = -35, 10
 _MOST_PANELS = 4
+_LABEL_BOX = {"facecolor": "0.88", "edgecolor": "none", "pad": 1}
 
 
 def draw_currents(
@@ -61,7 +63,12 @@ def draw_currents(
             for port in problem.ports:
                 x, y = np.array(port.centre) * 1e3 + 0.6 * margin * direction(port)
                 weight = "bold" if port.name == name else "normal"
-                label = {"ha": "center", "va": "center", "parse_math": False}
+                label: dict[str, Any] = {
+                    "ha": "center",
+                    "va": "center",
+                    "parse_math": False,
+                    "bbox": _LABEL_BOX,
+                }
                 axes.text(x, y, port.name, size=7, weight=weight, **label)
             axes.set(
                 xlim=(low[0] - margin, high[0] + margin), ylim=(low[1] - margin, high[1] + margin)

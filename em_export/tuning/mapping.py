@@ -75,8 +75,7 @@ def tuning_rounds(
 ) -> Iterator[Round]:
     """The dimensions as given, then each correction, until one is good or no longer better.
 
-    `solved` takes dimensions and frequencies to the S-parameters of the whole copper. Only the
-    first round solves more than the design frequency.
+    `solved` takes dimensions and frequencies to the S-parameters of the whole copper.
     """
     values, frequencies, middle = model.start, goal.frequencies, len(goal.frequencies) // 2
     circuit, s, misses = model.s(values, frequencies), solved(values, frequencies), []
@@ -90,7 +89,7 @@ def tuning_rounds(
         found = accuracy(s[middle], wanted[middle], goal.mixed)
         return found.error_over(goal.error_db, goal.error_deg)
 
-    damping = _FIRST_DAMPING
+    damping = _FIRST_DAMPING * np.sqrt(len(frequencies))
     for number in range(MOST_ROUNDS):
         misses.append(miss := miss_of(s))
         yield (this := Round(values, accuracy(s[middle], goal.phi, goal.mixed), miss))
@@ -99,13 +98,14 @@ def tuning_rounds(
             return
         if number >= _MATCHING_ROUNDS:
             allowed = np.maximum(allowed, np.minimum(abs(s) if miss < _FAR else 1, _MOST_SPILL))
+        if number > _MATCHING_ROUNDS:
             wanted = [wanted[k] if k == middle else aimed_at(x, goal) for k, x in enumerate(s)]
         fit = _Fit(model, goal, values, s, wanted, np.minimum(allowed, most))
         values = model.on_grid(fit.best(damping))
-        expected = miss_of(s := fit.predicted(values))
+        expected = miss_of(fit.predicted(values))
         if number >= _MATCHING_ROUNDS and matched and expected > 0.93 * min(misses):
             return
-        s[middle] = solved(values, frequencies[[middle]])[0]
+        s = solved(values, frequencies)
         if miss_of(s) > expected + 0.25 * max(miss - expected, expected):
             damping *= _WARIER
 

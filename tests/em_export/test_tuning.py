@@ -75,8 +75,8 @@ def test_the_loop_tunes_out_what_the_model_misses(dimensions):
     assert check(assemble(dimensions.plan(rounds[-1].values), "tuned")) == ()
 
 
-def test_a_band_is_solved_once_and_its_edges_come_nearer_to_the_circuits_response(dimensions):
-    rounds, calls = tuned(dimensions, 0.05)
+def test_the_edges_of_a_band_come_nearer_to_the_circuits_response(dimensions):
+    rounds, _ = tuned(dimensions, 0.05)
     edges = 3e9 * np.array([0.95, 1.05])
     designed = feed_network(dimensions.plan(dimensions.start), edges).s[:, 3:, :3]
 
@@ -86,7 +86,6 @@ def test_a_band_is_solved_once_and_its_edges_come_nearer_to_the_circuits_respons
             accuracy(*pair, False).error_over(1, 8.7) for pair in zip(found, designed, strict=True)
         )
 
-    assert calls[0] == 3 and set(calls[1:]) == {1}
     centre_only = tuned(dimensions)[0][-1]
     assert apart(rounds[-1].values) < 0.75 * min(apart(centre_only.values), apart(dimensions.start))
 
