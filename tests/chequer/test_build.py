@@ -212,7 +212,7 @@ def test_a_model_outside_its_range_is_said():
 @pytest.mark.skipif(not shutil.which("openEMS"), reason="openEMS is not installed")
 def test_openems_agrees_with_a_small_tuned_board(tmp_path, capsys):
     (tmp_path / "phi.csv").write_text("1,0.8j")
-    folder, solver = tmp_path / "out", ["--density", 3, "--cache", tmp_path / "cache", "-j", 1]
+    folder, solver = tmp_path / "out", ["--density", 4, "--cache", tmp_path / "cache", "-j", 1]
     laminate = ["--frequency", "5.8GHz", "--substrate", "5880", "--height", "0.787mm"]
     code, out, _ = run(
         capsys, "build", tmp_path / "phi.csv", *laminate, "--full-wave", "-o", folder, *solver
