@@ -1,7 +1,6 @@
 """From a layout's copper, markers, holes and parts to the planar solver's problem."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +9,7 @@ import shapely
 from chequer.em_export.planar.problem import Problem, Via
 from chequer.errors import InputError
 from chequer.layout.models.line import Medium
+from chequer.layout.writers.names import natural_order
 from chequer.readers.copper.content import CopperFile, Marker
 from chequer.readers.copper.placement import OPEN, PlacedPart
 from chequer.readers.copper.shapes import place
@@ -111,15 +111,13 @@ def _markers(file: CopperFile, given: Fittings, offer: str) -> Sequence[Marker]:
     if given.ports:
         return given.ports
 
-    def natural(marker: Marker) -> list[str]:
-        return [run.zfill(9) for run in re.findall(r"\d+|\D+", marker.name)]
-
     def as_built(label: Marker) -> Marker:
         """The build knows which way a port faces where its line goes on to a radiator."""
         same = (port for port in given.built_ports if math.dist(port.at, label.at) < 5e-6)
         return next((Marker(label.name, port.at, port.outward) for port in same), label)
 
-    labels = sorted((label for label in dict.fromkeys(file.labels) if label.name), key=natural)
+    named = (label for label in dict.fromkeys(file.labels) if label.name)
+    labels = sorted(named, key=lambda label: natural_order(label.name))
     if markers := [as_built(label) for label in labels] or given.built_ports:
         return markers
     layers = file.other_label_layers

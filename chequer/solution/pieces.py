@@ -10,13 +10,13 @@ from scipy.constants import c
 from scipy.spatial import KDTree
 from shapely import MultiPolygon, Polygon
 
+from chequer.em_export.planar.boards import FELT
 from chequer.em_export.planar.problem import Chip, EdgePort, Via
 from chequer.layout.geometry.merge import polygons_in
 from chequer.layout.technology.substrate import Substrate
 from chequer.readers.copper.shapes import disc, joined
 from chequer.solution.ends import LineEnd
 
-_FELT = 2.95  # substrate heights, as for a board that Chequer drew
 _LARGEST_PAD = 10e-3
 _STITCHED = 1 / 16  # wavelengths in the laminate from a via, within which nothing resonates
 _TOUCHING = 1e-6
@@ -108,7 +108,7 @@ def felt_copper(
 
     Ground draws back from the ports' leads: a pad to the port's plane, and a pour to either side.
     """
-    reach = _FELT * height
+    reach = FELT * height
     lines = shapely.STRtree([island.shape for island in islands if not island.is_ground])
     ends = [LineEnd(port.centre, port.outward, port.width) for port in ports]
     beyond = shapely.union_all([end.strip(0, 10 * reach, 20 * reach) for end in ends])

@@ -10,7 +10,7 @@ from chequer.layout.geometry.merge import merged, polygons_in
 from chequer.layout.models.line import Medium
 from chequer.layout.technology.parts import RESISTORS
 
-_FELT = 2.95  # substrate heights: ground copper further from every line does not load it
+FELT = 2.95  # substrate heights: ground copper further from every line does not load it
 
 
 def board_problem(board: Board) -> Problem:
@@ -19,7 +19,7 @@ def board_problem(board: Board) -> Problem:
     top = [piece for piece in board.copper if piece.side == "top"]
     radiators = _beyond_ports(board)
     signal = [p.shape for p in top if p.net == "signal" and p.name not in radiators]
-    lines, reach = shapely.STRtree(signal), _FELT * board.substrate.height
+    lines, reach = shapely.STRtree(signal), FELT * board.substrate.height
     chips = [part for part in board.parts if part.resistance is not None]
     lands = shapely.STRtree([pad.shape for chip in chips for pad in chip.pads])
     outside = shapely.union_all([_outside(port, 10 * reach) for port in ports])

@@ -1,21 +1,16 @@
 """What an assembler needs: the bill of materials and the placement file, as CSV."""
 
-import re
 from collections import defaultdict
 
 from chequer.files.tables import table_text
 from chequer.layout.geometry.board import Board, Part
-from chequer.layout.writers.names import spreadsheet_cell
+from chequer.layout.writers.names import natural_order, spreadsheet_cell
 
 
 def parts_by_kind(board: Board) -> list[list[Part]]:
     """The parts in groups that share a line of an order, with R2 before R10."""
-
-    def natural(part: Part) -> list[str]:
-        return [run.zfill(9) for run in re.findall(r"\d+|\D+", part.reference)]
-
     groups = defaultdict(list)
-    for part in sorted(board.parts, key=natural):
+    for part in sorted(board.parts, key=lambda part: natural_order(part.reference)):
         groups[part.manufacturer, part.part_number, part.value, part.package].append(part)
     return list(groups.values())
 

@@ -13,6 +13,11 @@ def identifier(text: str, suffix: str = "") -> str:
     return (stem or "board") + suffix
 
 
+def natural_order(name: str) -> list[str]:
+    """A sort key that puts R2 before R10."""
+    return [run.zfill(9) for run in re.findall(r"\d+|\D+", name)]
+
+
 def one_line(text: str) -> str:
     """`text` with each run of spaces, line breaks and control characters as one space."""
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
