@@ -3,7 +3,11 @@
 from collections.abc import Callable
 
 Progress = Callable[[str, int, int | None], None]
-"""Called with the task's name, the steps done, and the total if that is known."""
+"""Called with the task's name, the steps done, and the total if that is known.
+
+The time left is worked out from the pace of the steps. A task that ends before its total says so
+by reporting them all done, or the tasks that follow are shown as parts of it.
+"""
 
 
 def silent(task: str, done: int, total: int | None) -> None:

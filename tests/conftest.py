@@ -4,6 +4,7 @@ import pytest
 from hypothesis import settings
 
 import chequer
+from chequer.cli import progress
 from chequer.layout.components.divider import Divider
 from chequer.layout.components.load import StubLoad
 from chequer.stages import tunable
@@ -25,6 +26,14 @@ def most_unknowns(tmp_path_factory):
         usual = tunable.MOST_UNKNOWNS
         patch.setattr(tunable, "MOST_UNKNOWNS", 0)
         yield usual
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_progress_lines():
+    """What a test reads from stderr must not depend on the machine's speed."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(progress, "SECONDS_BETWEEN_LINES", 86400.0)
+        yield
 
 
 _WITH_DIVIDERS = {

@@ -9,9 +9,10 @@ import sys
 import unicodedata
 import warnings as python_warnings
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
+from chequer.cli.progress import bars, lines
 from chequer.errors import GoalError
 from chequer.files.json import json_text
 from chequer.progress import Progress, silent
@@ -40,41 +41,19 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="chequer-spell")
 
 
-@contextmanager
-def progress_bars(quiet: bool | None = False) -> Iterator[Progress]:
-    """A `Progress` that draws a bar for each task, if stderr is a terminal, and clears up after."""
-    if quiet or not sys.stderr.isatty():
-        yield silent
-        return
-    from rich import progress as bars
-    from rich.console import Console
-
-    display = bars.Progress(
-        bars.TextColumn("{task.description}", markup=False),
-        bars.BarColumn(),
-        bars.MofNCompleteColumn(),
-        bars.TimeElapsedColumn(),
-        console=Console(stderr=True, markup=False, emoji=False, highlight=False),
-        transient=True,
-        redirect_stdout=False,
-    )
-    shown: dict[str, bars.TaskID] = {}
-
-    def report(task: str, done: int, total: int | None) -> None:
-        if task not in shown:
-            shown[task] = display.add_task(_printable(task), total=total)
-        display.update(shown[task], completed=done, total=total)
-
-    with display:
-        yield report
+def progress_bars(quiet: bool | None = False) -> AbstractContextManager[Progress]:
+    """A `Progress` that draws bars if stderr is a terminal, and else prints a line now and then."""
+    if quiet:
+        return nullcontext(silent)
+    return (bars if sys.stderr.isatty() else lines)(_printable)
 
 
 def show_summary(title: str, rows: Iterable[tuple[str, object]]) -> None:
     """A title and a table of names and values, on stdout."""
     pairs = list(rows)
     width = max((len(name) for name, _ in pairs), default=0)
-    lines = [title, *(f"  {name:<{width}}  {value}".rstrip() for name, value in pairs)]
-    print(_printable("\n".join(lines)), flush=True)
+    table = [title, *(f"  {name:<{width}}  {value}".rstrip() for name, value in pairs)]
+    print(_printable("\n".join(table)), flush=True)
 
 
 def finish(
