@@ -11,7 +11,12 @@ class ChequerError(Exception):
 
 
 class InputError(ChequerError, ValueError):
-    """The request is malformed, contradictory or beyond a stated limit."""
+    """The request is malformed, contradictory or beyond a stated limit.
+
+    >>> chequer.build([[1, 1]], frequency="3 GHz", substrate="RO4030C")
+    Traceback (most recent call last):
+    chequer.errors.InputError: ... Did you mean 'RO4003C'?...
+    """
 
     exit_code = 2
 
@@ -21,7 +26,7 @@ class GoalError(ChequerError):
 
 
 class SolverError(ChequerError):
-    """An external solver is missing, failed or gave a result that cannot be trusted."""
+    """A field solver is missing, was stopped, or gave a result that cannot be trusted."""
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

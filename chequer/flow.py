@@ -39,6 +39,14 @@ def build(
 
     Raises `InputError` for a bad request, and `GoalError` if there is no board to show. A board
     that misses a goal is returned, and says so in its `missed_goals`.
+
+    >>> design = chequer.build([[1, 1j]], frequency="3 GHz", substrate="RO4003C")
+    >>> design.missed_goals
+    ()
+    >>> design.feed.port_names
+    ['x1', 'x2', 'y1']
+    >>> np.allclose(design.weights @ design.response, [[1, 1j]], atol=0.01)
+    True
     """
     request = read_request(source, options)
     check_buildable(request.spec)

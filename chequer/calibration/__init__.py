@@ -44,6 +44,12 @@ def calibrate(
     `ports` lists what they are. `height` is the dielectric's, if it was measured, and
     `connector_delay_ps` that of one connector, if it is known or was de-embedded (0). `strict`
     is for the command's exit code. Each overrides its key in the `[calibrate]` of the build's spec.
+
+    With `out` a built 1 × 2 divider on RO4003C, and its own simulation for a measurement:
+
+    >>> found = chequer.calibrate("out", "out/feed.s3p", connector_delay_ps=0)
+    >>> round(found.permittivity, 2)
+    3.55
     """
     built = open_folder(folder)
     plan, frequency = built.plan, built.plan.medium.frequency

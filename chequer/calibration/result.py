@@ -66,6 +66,7 @@ class Calibration:
 
     @property
     def permittivity(self) -> float:
+        """The laminate's, as fitted. It also stands for what is not fitted, such as the height."""
         return self._fit.medium.substrate.permittivity
 
     @property
@@ -89,6 +90,7 @@ class Calibration:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """What was not measured, and any reason to doubt the fit."""
         found = [*self._measurement.warnings, *self._fit_warnings]
         if missing := self._reflections(measured=False):
             found.append(

@@ -39,6 +39,14 @@ def compare(
 
     The spec is a TOML file or its keys as a mapping, and the keywords override it. Tiles, loss and
     area need a `frequency`.
+
+    >>> spec = {
+    ...     "array": {"elements": 8, "spacing": 0.5},
+    ...     "synthesis": {"subarrays": 2, "steering_deg": [-5, 5], "sidelobe_start_u": 0.35},
+    ... }
+    >>> figures = chequer.compare(spec, methods=["sll", "contiguous"]).figures
+    >>> figures["sll"]["sll_db"] < figures["contiguous"]["sll_db"]
+    True
     """
     checked, source = checked_spec(spec, seed, jobs)
     given = {"methods": methods, "boards": boards, "snr_db": snr_db}

@@ -34,6 +34,7 @@ class Comparison:
     _terms: Terms
     _entries: tuple[MethodResult, ...]
     warnings: tuple[str, ...]
+    """What to know about the whole comparison. Those of one method are in `notes`."""
 
     @property
     def figures(self) -> dict[str, dict[str, Any]]:

@@ -35,7 +35,9 @@ class BareCell:
     """
 
     cell: gdstk.Cell
+    """A `gdstk.Cell`, in micrometres."""
     ports: dict[str, CellPort]
+    """A `CellPort` for each name."""
 
 
 def bare_cell(board: Board) -> BareCell:

@@ -45,12 +45,15 @@ class Design:
 
     @property
     def feed(self) -> skrf.Network:
-        """The drawn copper, with ports x1…xN, y1…yM at the board's edge or the radiators' feeds."""
+        """The `skrf.Network` of the drawn copper, with ports x1…xN, y1…yM.
+
+        They lie at the board's edge, or at the radiators' feeds.
+        """
         return self._build.response.feed
 
     @property
     def model(self) -> str:
-        """That which gave `feed`: "planar" if the whole copper was solved."""
+        """The model that gave `feed`: "planar" if the whole copper was solved."""
         return self._build.response.model
 
     @property
@@ -60,12 +63,12 @@ class Design:
 
     @property
     def library(self) -> gdstk.Library:
-        """The board as in `board.gds`, in micrometres. Each use makes a new one."""
+        """The `gdstk.Library` of `board.gds`, in micrometres. Each use makes a new one."""
         return gds_library(self._build.board)
 
     @property
     def bare(self) -> BareCell:
-        """The feed network alone, as in `feed.gds`, with its ports. Each use makes a new one."""
+        """The feed network alone, as in `feed.gds`: a `BareCell`. Each use makes a new one."""
         return bare_cell(self._build.board)
 
     @property
@@ -80,17 +83,21 @@ class Design:
 
     @property
     def synthesis(self) -> Synthesis | None:
-        """For a synthesised Φ, its steering table and figures on this board's own ports."""
+        """For a synthesised Φ, the `Synthesis` on this board's own ports. Otherwise None."""
         return self._build.synthesis
 
     @property
     def ports(self) -> skrf.Network | None:
-        """On a board with radiators, y1…yM with their mismatch and coupling included."""
+        """The `skrf.Network` of y1…yM with the radiators connected, or None without radiators."""
         return self._build.array.beams.network if self._build.array else None
 
     @property
     def bandwidth(self) -> Bandwidth:
-        """Error, match, loss and SLL against frequency."""
+        """Error, match, loss and SLL against frequency.
+
+        `over(0.1)` gives the worst in a 10 % band, and `between(low, high)` those between two
+        frequencies in hertz.
+        """
         return self._build.bandwidth
 
     @property

@@ -62,6 +62,7 @@ class SavedDesign:
 
     @property
     def phi(self) -> Complex:
+        """M × N: the saved Φ, or what the network gives once it has been edited."""
         return self._saved.phi
 
     @property
@@ -106,6 +107,14 @@ def load(folder: str | os.PathLike[str]) -> SavedDesign:
     """The design that `build` or `design_network` wrote into `folder`.
 
     If its `network.json` was edited, Φ is what the edited network gives, with a warning.
+
+    With `out` a built 1 × 2 divider:
+
+    >>> saved = chequer.load("out")
+    >>> (tile,) = saved.tiles
+    >>> unequal = saved.with_tile(tile.row, tile.lane, ratio_db=3)
+    >>> round(float(np.ptp(20 * np.log10(abs(unequal.phi)))), 1)
+    3.0
     """
     return SavedDesign(_read(Path(folder)))
 

@@ -73,6 +73,10 @@ def install_plugin(program: str, folder: str | Path | None = None) -> tuple[Path
 
     `folder` takes the place of KiCad's plug-in folder or KLayout's home. The plug-in calls the
     Chequer that installs it, so install again after moving or upgrading that.
+
+    >>> folders = chequer.install_plugin("klayout", folder="klayout-home")
+    >>> chequer.uninstall_plugin("klayout", folder="klayout-home") == folders
+    True
     """
     places = _places(_known(program), folder)
     for place, kind in places:

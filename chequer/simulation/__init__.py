@@ -37,6 +37,12 @@ def simulate(
     `density`, the number of cells across a 50 Ω line, and `openems` select openEMS. It drives each
     subarray port in a run of its own, and with `all_ports` each element port too. Raises
     `SolverError` if it is missing or fails.
+
+    With `out` a built 1 × 2 divider:
+
+    >>> checked = chequer.simulate("out", solver="planar", refinement=0.5)
+    >>> checked.summary()["full_wave"]["return_loss_db"] > 20
+    True
     """
     mesh = {"refinement": refinement, "density": density, "openems": openems}
     running = {"cache": cache, "scheduler": scheduler, "jobs": jobs}

@@ -71,6 +71,14 @@ def solve(
     of numbers they are in metres, and `ports` may map names to places. Without `ports`, the labels
     are the ports. What is not given comes from the `build`, by default the one that the file lies
     in, and from the drill and placement files beside it, unless the file is to be read `alone`.
+
+    >>> import gdstk
+    >>> line = gdstk.rectangle((0, -0.89), (12, 0.89))  # 50 Ω on this laminate
+    >>> solved = chequer.solve(
+    ...     line, unit="mm", substrate="RO4003C", frequency="5 GHz", ports=["0,0", "12,0"]
+    ... )
+    >>> bool(solved.network.s_db[0, 0, 0] < -30)
+    True
     """
     solver = _solver(refinement, jobs, scheduler, _path(cache))
     labels, holes = (",".join(given.given_layers(x)) or None for x in (label_layer, via_layer))

@@ -59,6 +59,7 @@ class SolvedCopper:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """What was assumed about the copper, or lies outside the model."""
         found = list(self._extraction.warnings)
         if (error := self._mesh_error.largest) > _LARGE_MESH_ERROR:
             found.append(

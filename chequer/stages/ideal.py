@@ -31,9 +31,11 @@ class NetworkDesign:
 
     phi: Complex
     network: Network
+    """The `tiles`, lanes and port `weights`, as in `network.json`."""
     limits: Limits
     seed: int
     figures: Figures
+    """Such as `rows`, `couplers`, `crossovers`, `error`, `loss_db` and `loss_bound_db`."""
     read: tuple[str, ...] = ()
     """How the file of Φ was read, if there is one."""
 
@@ -111,6 +113,12 @@ def design_network(
     "couplers", "ratio", "phase" and "loss". The result depends on `seed`, but not on `jobs`.
 
     Raises `InputError` for a bad request, and `GoalError` when the limits cannot be met.
+
+    >>> hybrid = chequer.design_network([[1, 1j], [1j, 1]])
+    >>> hybrid.figures.couplers
+    1
+    >>> np.allclose(hybrid.network.weights @ hybrid.s, hybrid.phi, atol=1e-4)
+    True
     """
     given = stated_options(locals())
     limits = Limits(**{key.name: given[key.name] for key in fields(Limits) if key.name in given})

@@ -109,6 +109,11 @@ def tile_limits(**options: Unpack[BuildOptions]) -> dict[str, tuple[float, float
     """`ratio_db` and `phase_deg` for `design_network`, from the options of `build`.
 
     `build` can draw any network that keeps within them, on the same substrate and frequency.
+
+    >>> limits = chequer.tile_limits(frequency="3 GHz", substrate="RO4003C")
+    >>> low, high = limits["ratio_db"]
+    >>> low < 0 < high
+    True
     """
     request = read_request([[1.0, 1.0]], options)
     template = template_for(request.medium, request.fab, roomy=False)

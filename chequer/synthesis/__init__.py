@@ -42,6 +42,12 @@ def synthesise(
 
     `seed` and `jobs` override the spec's. A goal that cannot be met raises `InputError` before any
     work starts; one that turns out to be missed is listed in the result's `missed_goals`.
+
+    >>> array = {"elements": 8, "spacing": 0.5}
+    >>> taper = {"method": "chebyshev", "taper_sll_db": -30, "subarrays": 1}
+    >>> result = chequer.synthesise({"array": array, "synthesis": taper})
+    >>> result.phi.shape, round(result.figures["sll_db"])
+    ((1, 8), -30)
     """
     checked, source = checked_spec(spec, seed, jobs)
     left = () if isinstance(spec, Spec) else left_to_others(checked, "synth")  # else a build's

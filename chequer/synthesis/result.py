@@ -67,6 +67,7 @@ class Synthesis:
 
     @property
     def method(self) -> str:
+        """The spec's `method`, such as "sll"."""
         return self._about.method
 
     @property
@@ -112,6 +113,7 @@ class Synthesis:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """What was assumed, or changed from the spec."""
         found = [*self._notes, *self._outcome.warnings(self._design)]
         if self._ideal is not None:
             before, after = (figures(d)["masked_sll_db"] for d in (self._ideal, self._design))

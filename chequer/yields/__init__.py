@@ -48,6 +48,11 @@ def tolerance(
 
     The options are the keys of a spec's `[tolerance]` table, such as `trials=5000`,
     `etch="15 um"`, `local={"height": "1 %"}` or `max_error_deg=3`, and override the build's.
+
+    With `out` a built 1 × 2 divider:
+
+    >>> chequer.tolerance("out", trials=200, max_error_deg=5)
+    <Yield 100.0% (98.2% to 100.0%) of 200 boards>
     """
     built = open_folder(folder)
     plan, spec, phi = built.plan, built.spec, built.phi

@@ -43,9 +43,12 @@ class Yield:
     frequencies: Real
     figures: dict[str, Real]
     nominal: dict[str, float]
+    """Each figure of the board as it is drawn."""
     limits: dict[str, float]
+    """For each figure that is judged, the limit within which a trial passes."""
     ranked_by: str
     shares: dict[tuple[str, str], float]
+    """Of the change in the figure `ranked_by`, for each cause and its scope, "board" or "local"."""
     fit_error: float
     notes: tuple[str, ...]
 
@@ -60,6 +63,7 @@ class Yield:
 
     @property
     def value(self) -> float:
+        """The share of the trials that pass, from 0 to 1."""
         return float(self.passed.mean())
 
     @property
@@ -70,12 +74,14 @@ class Yield:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """Which tolerances were assumed, and any reason to doubt the yield."""
         (low, high), least = self.interval, self.section.min_yield
         unsure = "min_yield lies within the confidence interval. More trials would settle it."
         return (*self.notes, *([unsure] if least is not None and low < least < high else []))
 
     @property
     def missed_goals(self) -> tuple[str, ...]:
+        """A sentence if the yield is under `min_yield`."""
         return missed_goals(self._checks())
 
     def summary(self) -> dict[str, Any]:

@@ -23,7 +23,12 @@ def coarray(pattern: Sequence[int], period: int) -> Indices:
 
 
 def flattest_pattern(period: int, cosets: int, seed: int = 0) -> Pattern:
-    """The pattern with the least ‖co-array‖₂: by trying all if they are few, or else by MCMC."""
+    """The pattern with the least ‖co-array‖₂: by trying all if they are few, or else by MCMC.
+
+    >>> from chequer.synth.multi_coset import flattest_pattern
+    >>> flattest_pattern(period=7, cosets=3)
+    (0, 1, 3)
+    """
     if not 1 <= cosets <= period:
         raise InputError(f"A period of {period} cannot have {cosets} cosets. Give 1 to {period}.")
     if min(cosets, period - cosets) < 2:

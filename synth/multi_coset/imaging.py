@@ -83,6 +83,12 @@ def reconstruct(
 
     `noise_power` is the mean |noise|² of one entry. Each row gets the fewest sectors that explain
     it, up to `most_sectors`, which is one less than the number of cosets unless it is given.
+
+    >>> from chequer.synth.multi_coset import MultiCosetArray, reconstruct
+    >>> array = MultiCosetArray((0, 1, 3), period=7, periods=16)
+    >>> image = reconstruct(array, np.exp(2j * np.pi * array.positions * 0.4), noise_power=1e-4)
+    >>> round(float(image.u[abs(image.values[0]).argmax()]), 2)
+    0.4
     """
     rows, cosets = checked_signals(array, signals), len(array.pattern)
     most = cosets - 1 if most_sectors is None else most_sectors

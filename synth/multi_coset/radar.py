@@ -14,6 +14,8 @@ from chequer.synth.multi_coset.support import Recovery
 
 @dataclass(frozen=True, eq=False)
 class RadarImage:
+    """What `range_azimuth` returns: an `Image` with a row for each range."""
+
     ranges: Real
     """In metres, one for each row of `image`."""
     image: Image

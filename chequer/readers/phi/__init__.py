@@ -54,6 +54,10 @@ def read_phi(
     `variable` picks an array, key or sheet, or two of them as "a,b". `form` says how real numbers
     make complex ones, such as "mag-deg". The ports, counted from 1, and the `frequency` pick Φ out
     of a Touchstone file. What is ambiguous raises `InputError`; what is assumed gives a warning.
+
+    >>> np.savetxt("taper.csv", [[0, 0, -6, 90]], delimiter=",")
+    >>> chequer.read_phi("taper.csv", form="db-deg").round(2)
+    array([[1.+0.j , 0.+0.5j]])
     """
     return read_phi_file(path, variable, form, element_ports, subarray_ports, frequency)[0]
 
