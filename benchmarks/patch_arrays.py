@@ -1,6 +1,6 @@
 """Default builds of patch arrays, each judged whole on a finer mesh than its tuning's.
 
-    python benchmarks/patch_arrays.py [--pictures FOLDER] [SPEC.toml ...]
+    python benchmarks/patch_arrays.py [SPEC.toml ...]
 
 The cache is empty at the start. The baseline for the time is the default build of the 2 × 4.
 """
@@ -13,7 +13,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from gallery import save_picture
 
 import chequer
 from chequer.em_export.planar.solver import FINER, PlanarSolver
@@ -30,7 +29,6 @@ def worst(figures: dict) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("specs", nargs="*", default=sorted(EXAMPLES.glob("patch_*.toml")))
-    parser.add_argument("--pictures", type=Path)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as cache:
         start = time.process_time()
@@ -57,8 +55,6 @@ def main() -> None:
                 *design.missed_goals,
             )
             print("| " + " | ".join(cells) + " |", flush=True)
-            if options.pictures:
-                save_picture(design, options.pictures / f"{Path(spec).stem}.png")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """Default builds, each judged on a mesh with at least twice the unknowns of its tuning's.
 
-    python benchmarks/tuned_boards.py [--laminate NAME HEIGHT FREQUENCY] [--pictures FOLDER]
-        [MATRIX.csv ...]
+    python benchmarks/tuned_boards.py [--laminate NAME HEIGHT FREQUENCY] [MATRIX.csv ...]
 
 The cache is empty at the start, so each time is that of a first build.
 """
@@ -11,8 +10,6 @@ import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
-
-from gallery import save_picture
 
 import chequer
 from chequer.em_export.planar.boards import board_problem
@@ -31,7 +28,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("matrices", nargs="*", default=[EXAMPLES / f"{c}.csv" for c in CASES])
     parser.add_argument("--laminate", nargs=3, default=["RO4003C", "0.813mm", "3GHz"])
-    parser.add_argument("--pictures", type=Path)
     options = parser.parse_args()
     laminate = dict(zip(("substrate", "height", "frequency"), options.laminate, strict=True))
     print("| Board | Size | Unknowns | Untuned | Solves | Tuned | Finer | Match | Loss | Band |")
@@ -64,8 +60,6 @@ def main() -> None:
             *design.missed_goals,
         )
         print("| " + " | ".join(cells) + " |", flush=True)
-        if options.pictures:
-            save_picture(design, options.pictures / f"{Path(matrix).stem}.png")
 
 
 if __name__ == "__main__":

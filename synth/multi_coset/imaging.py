@@ -81,7 +81,7 @@ def reconstruct(
 ) -> Image:
     """The image of each row of `signals`, which has a column for each element, left to right.
 
-    `noise_power` is the mean |noise|² of one entry. Each row gets the fewest sectors that explain
+    `noise_power` is the mean `|noise|²` of one entry. Each row gets the fewest sectors that explain
     it, up to `most_sectors`, which is one less than the number of cosets unless it is given.
 
     >>> from chequer.synth.multi_coset import MultiCosetArray, reconstruct
