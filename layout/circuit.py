@@ -37,11 +37,17 @@ _MODELS: dict[type, Callable[[Medium, Any, Real], Complex]] = {
 
 def scatter(medium: Medium, components: Sequence[Component], frequencies: Real) -> list[Complex]:
     """Each component's S-parameters, shaped (frequency, out, in)."""
-    results: dict[Component, Complex] = {}
-    for kind, model in _MODELS.items():
-        if alike := list(dict.fromkeys(item for item in components if type(item) is kind)):
-            results.update(zip(alike, model(medium, alike, frequencies), strict=True))
-    return [results[item] for item in components]
+    numbers: dict[Component, int] = {}
+    which = [numbers.setdefault(item, len(numbers)) for item in components]
+    kinds: dict[type, dict[int, Component]] = {}
+    for number, item in enumerate(numbers):
+        kinds.setdefault(type(item), {})[number] = item
+    results: dict[int, Complex] = {}
+    for kind, alike in kinds.items():
+        results.update(
+            zip(alike, _MODELS[kind](medium, [*alike.values()], frequencies), strict=True)
+        )
+    return [results[number] for number in which]
 
 
 def blocks(medium: Medium, pieces: Sequence[Piece], frequencies: Real) -> list[Block]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from chequer.layout.components.divider import Divider
 from chequer.layout.components.track import Meander
 from chequer.layout.geometry.grid import on_grid
 from chequer.layout.models.line import at_design, guided_wavelength, microstrip
-from chequer.layout.plan import Piece, Plan, place_of
-from chequer.layout.sizing.couplers import RATIO_MARGIN_DB, arms, snapped, with_arms
+from chequer.layout.plan import Component, Piece, Plan, place_of
+from chequer.layout.sizing.couplers import RATIO_MARGIN_DB, arms, snapped
 from chequer.layout.sizing.spacing import least_lead
 from chequer.layout.template import Template
 from chequer.network.response import Place
@@ -21,6 +22,14 @@ from chequer.network.response import Place
 _DB_PER_UNIT = 12.0  # a unit of a ratio's knob does about as much as a radian of a meander's
 _PHASE_RESERVE = np.radians(6)
 _DIVIDER_DB = 0.5  # by which the arms alone may move a divider's ratio
+
+
+class _Couplers(NamedTuple):
+    """The branchlines among the knobs, as they are at a setting of zero."""
+
+    knobs: list[int]
+    ratios_db: Real
+    arms: Real
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,17 +62,36 @@ class Knobs:
         low, high = np.transpose(limits)
         return np.minimum(low, 0), np.maximum(high, 0)
 
+    def components(self, settings: Real) -> list[Component]:
+        """That of each piece which has a knob."""
+        pieces, couplers = [self.plan.pieces[index] for index in self.indices], self._couplers
+        more_db, sizes = settings * _DB_PER_UNIT, iter(list[list[float]]())
+        if couplers.knobs:
+            assert self.template.couplers is not None
+            ratios = couplers.ratios_db + np.outer([0, 1], more_db[couplers.knobs])
+            before, after = self.template.couplers.arms_at(ratios)
+            sizes = iter((couplers.arms * after / before).tolist())
+        found: list[Component] = []
+        for piece, setting, more in zip(pieces, settings.tolist(), more_db.tolist(), strict=True):
+            if isinstance(item := piece.component, Meander):
+                found.append(replace(item, extra=max(item.extra + setting * self._per_radian, 0)))
+            elif isinstance(item, Divider):
+                left, right = np.exp(self._arm_slopes[item] * more * [1, -1]).tolist()
+                widths = item.left_arm_width * left, item.right_arm_width * right
+                found.append(replace(item, left_arm_width=widths[0], right_arm_width=widths[1]))
+            else:
+                assert isinstance(item, Branchline)
+                found.append(Branchline(item.line_width, item.span, item.length, *next(sizes)))
+        return found
+
     def turned(self, settings: Real) -> dict[int, Piece]:
         changed = {}
-        for index, setting in zip(self.indices, settings.tolist(), strict=True):
+        for index, item, setting in zip(
+            self.indices, self.components(settings), settings.tolist(), strict=True
+        ):
             piece = self.plan.pieces[index]
-            if isinstance(item := piece.component, Meander):
-                longer = replace(item, extra=max(item.extra + setting * self._per_radian, 0))
-                changed[index] = replace(piece, component=longer)
-            elif piece.ratio_db is not None:
-                more = setting * _DB_PER_UNIT
-                resized = self._resized(piece, more)
-                changed[index] = replace(piece, component=resized, ratio_db=piece.ratio_db + more)
+            ratio = None if piece.ratio_db is None else piece.ratio_db + setting * _DB_PER_UNIT
+            changed[index] = replace(piece, component=item, ratio_db=ratio)
         return changed
 
     def moves(self, settings: Real) -> tuple[dict[Place, float], dict[Place, float]]:
@@ -123,15 +151,11 @@ class Knobs:
                 found[item] = np.log(10) / 20 * np.log(1.01) / np.log(here / wider)
         return found
 
-    def _resized(self, piece: Piece, more_db: float) -> Branchline | Divider:
-        if isinstance(item := piece.component, Divider):
-            left, right = np.exp(self._arm_slopes[item] * more_db * [1, -1]).tolist()
-            widths = item.left_arm_width * left, item.right_arm_width * right
-            return replace(item, left_arm_width=widths[0], right_arm_width=widths[1])
-        couplers, ratio = self.template.couplers, piece.ratio_db
-        assert isinstance(item, Branchline) and couplers is not None and ratio is not None
-        before, after = couplers.arms_at([ratio, ratio + more_db])
-        return with_arms(item, arms([item])[0] * after / before)
+    @cached_property
+    def _couplers(self) -> _Couplers:
+        pieces = [self.plan.pieces[index] for index in self.indices]
+        own = {k: p.component for k, p in enumerate(pieces) if isinstance(p.component, Branchline)}
+        return _Couplers([*own], np.array([pieces[k].ratio_db for k in own]), arms([*own.values()]))
 
 
 def _on_grid(piece: Piece) -> Piece:

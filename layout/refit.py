@@ -4,6 +4,10 @@ Tiles that are right one by one still miss together: lanes lose unequally, and s
 add up.
 """
 
+from functools import lru_cache
+
+import numpy as np
+
 from chequer.arrays import Complex, Real
 from chequer.layout.circuit import blocks, scatter
 from chequer.layout.knobs import Knobs
@@ -35,12 +39,20 @@ def refit(
     if not knobs.indices:
         return plan
 
+    drawn = blocks(medium, plan.pieces, frequency)
+
+    @lru_cache(maxsize=2)
+    def turned(settings: bytes) -> list[Complex]:
+        return scatter(medium, knobs.components(np.frombuffer(settings)), frequency)
+
     def whole(settings: Real) -> list[Block]:
-        return blocks(medium, plan.with_pieces(knobs.turned(settings)).pieces, frequency)
+        found = list(drawn)
+        for index, s in zip(knobs.indices, turned(settings.tobytes()), strict=True):
+            found[index] = Block(drawn[index].nodes, s)
+        return found
 
     def nudged(settings: Real, step: float) -> list[Complex]:
-        components = [piece.component for piece in knobs.turned(settings + step).values()]
-        return [s[0] for s in scatter(medium, components, frequency)]
+        return [s[0] for s in turned((settings + step).tobytes())]
 
     def report(step: int) -> None:
         progress("Refitting the board", step, None)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 from chequer.errors import GoalError, InputError
@@ -11,13 +12,15 @@ from chequer.layout.assembly.outline import assemble
 from chequer.layout.drc import check
 from chequer.layout.engine import Style
 from chequer.layout.geometry.board import Board
+from chequer.layout.placement.graph import graph_of
+from chequer.layout.placement.layers import dividers_in
 from chequer.layout.plan import Plan
 from chequer.layout.size import check_size, fits, rows_too_many
 from chequer.network.circuit.accuracy import Accuracy
 from chequer.network.topology import Network
 from chequer.progress import Progress
 from chequer.stages.candidates import Candidate, first_candidates, further_candidates
-from chequer.stages.choice import Draft, drawn, parts_of
+from chequer.stages.choice import Draft, drawn
 from chequer.stages.own_tiles import built_before
 from chequer.stages.requirements import Requirements
 from chequer.stages.tunable import why_not_tuned
@@ -157,13 +160,18 @@ def _compared(
         if len(ranked) < 2 or draft.price < min(good, default=draft.price + 1):
             ranked.append(draft.refitted(progress))
     best = min(ranked, key=lambda each: each.rank)
-    if not (best.style.dividers or best.candidate.is_tree):
+    if not (best.style.dividers or best.candidate.is_tree) and _takes_dividers(best):
         draft = drawn(best.candidate, replace(best.style, dividers=True), needs)
-        count = parts_of(draft.plan)["dividers"]
-        trusted = count <= _FEW_DIVIDERS or not needs.roomy
-        if count and trusted and draft.price < best.rank[-1] + _WORTH_A_REFIT:
+        if draft.price < best.rank[-1] + _WORTH_A_REFIT:
             ranked.append(draft.refitted(progress))
     return sorted(ranked, key=lambda each: each.rank)
+
+
+def _takes_dividers(draft: Draft) -> bool:
+    """Whether some of its couplers could be dividers, and the figures could then be trusted."""
+    dividers = dividers_in(graph_of(draft.candidate.network), draft.needs.template)
+    count = len(list(islice(dividers, _FEW_DIVIDERS + 1)))
+    return count > 0 and (count <= _FEW_DIVIDERS or not draft.needs.roomy)
 
 
 def _styles(candidate: Candidate, needs: Requirements, level: bool) -> list[Style]:

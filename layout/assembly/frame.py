@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 from scipy.constants import c
-from shapely import Polygon, STRtree, box
+from shapely import STRtree
 
 from chequer.layout.assembly.drawing import draw_antennas, draw_pieces
 from chequer.layout.components.branchline import Branchline
@@ -52,7 +52,7 @@ def surroundings(medium: Medium, antennas: Sequence[Antenna]) -> tuple[float, fl
 
 def heights(plan: Plan) -> tuple[float, float, float]:
     """The y of the board's lower edge, of the top of its ground, and of its upper edge."""
-    launches = [_room(piece) for piece in plan.pieces if isinstance(piece.component, Launch)]
+    launches = _rooms([piece for piece in plan.pieces if isinstance(piece.component, Launch)])
     _, bottom, _, top = shapely.total_bounds(launches).tolist()
     return bottom, *(surroundings(plan.medium, plan.antennas)[2:] if plan.antennas else (top, top))
 
@@ -65,7 +65,7 @@ def board_size(plan: Plan) -> Point:
 def framed(plan: Plan) -> Plan:
     """With the narrowest frame that has screws down both sides, however the plan is tuned."""
     height, (bottom, _, top) = plan.medium.substrate.height, heights(plan)
-    rooms = np.array([_room(piece) for piece in plan.pieces])
+    rooms = _rooms(plan.pieces)
     launch = np.array([isinstance(piece.component, Launch) for piece in plan.pieces])
     margins = np.where(launch, _BESIDE_CONNECTOR, max(_GROUND_BEYOND * height, 2.5e-3))
     lefts, _, rights, _ = shapely.bounds(rooms).T
@@ -105,8 +105,15 @@ def _screws(
     return found
 
 
-def _room(piece: Piece) -> Polygon:
-    """A box that the piece stays in."""
+def _rooms(pieces: Sequence[Piece]) -> np.ndarray:
+    """A box that each piece stays in."""
+    origins = np.tile([piece.origin for piece in pieces], 2)
+    signs = np.array([[-1 if piece.turned else 1] for piece in pieces])
+    return shapely.box(*(origins + signs * [_bounds(piece) for piece in pieces]).round(9).T)
+
+
+def _bounds(piece: Piece) -> tuple[float, float, float, float]:
+    """About its own origin, and unturned."""
     match item := piece.component:
         case Launch():
             half = item.connector.width / 2
@@ -131,8 +138,7 @@ def _room(piece: Piece) -> Polygon:
                 moved = item.side * replace(item, extra=piece.most_extra or item.extra).reach
             half = item.width / 2
             local = min(moved, 0) - half, -item.length, max(moved, 0) + half, 0.0
-    corners = np.tile(piece.origin, 2) + np.multiply(local, -1 if piece.turned else 1)
-    return box(*corners.round(9))
+    return local
 
 
 def frame_of(plan: Plan) -> Frame:

@@ -54,7 +54,7 @@ def clearance_violations(subject: Subject) -> Iterator[Violation]:
     near = _narrows(signal, (1 - _RF_TOLERANCE) * spacing)
     near = np.delete(near, _across_a_chip(subject, near), axis=0)
     for names, place, gap in _worst_by_pieces(subject.top, near):
-        ring = len(names) == 1 and any(p.loops for p in subject.top.pieces if p.name in names)
+        ring = len(names) == 1 and subject.top.pieces[subject.top.index[names[0]]].loops
         if not (ring or _bridged(subject, names) or _at_their_joint(subject, names, place)):
             remedy = "The lines will couple: move them apart, or choose a thinner laminate."
             yield too_small("rf_spacing", place, _gap_between(names), gap, spacing, remedy)
@@ -63,11 +63,11 @@ def clearance_violations(subject: Subject) -> Iterator[Violation]:
 def _across_a_chip(subject: Subject, spans: Floats) -> NDArray[np.intp]:
     """Those within a divider or a load, which has to bring two lines to one small resistor."""
     top, found = subject.top, [np.empty(0, np.intp)]
-    lines = shapely.linestrings(spans)
+    lines = STRtree(shapely.linestrings(spans))
     for part in subject.board.parts:
         if part.kind == "resistor" and all(pad.net == "signal" for pad in part.pads):
             own = top.tree.geometries[top.tree.query(part.body, "intersects")]
-            near = np.flatnonzero(shapely.dwithin(lines, own[0], subject.board.rf_spacing))
+            near = lines.query(own[0], "dwithin", subject.board.rf_spacing)
             ends = shapely.dwithin(
                 shapely.points(spans[near]),
                 shapely.union_all(own),
@@ -87,29 +87,23 @@ def _gap_between(names: tuple[str, ...]) -> str:
 
 def _at_their_joint(subject: Subject, names: tuple[str, ...], place: Point) -> bool:
     """Whether the gap is a notch where two pieces join, as beside the neck of a load."""
-    if frozenset(names) not in subject.board.joints:
+    if len(names) != 2 or names[1] not in subject.neighbours.get(names[0], ()):
         return False
-    top = subject.top
-    first, second = (s for p, s in zip(top.pieces, top.shapes, strict=True) if p.name in names)
+    first, second = (subject.top.shapes[subject.top.index[name]] for name in names)
     return bool(shapely.dwithin(first & second, shapely.Point(place), subject.board.rf_spacing))
 
 
 def _bridged(subject: Subject, names: tuple[str, ...]) -> bool:
     """Whether two pieces both join one that is too short to hold them `rf_spacing` apart."""
-    board = subject.board
     if len(names) != 2:
         return False
-    first, second = (
-        {n for joint in board.joints if name in joint for n in joint} for name in names
-    )
-    between = (first & second) - set(names)
-    if not between:
-        return False
-    top = subject.top
-    shapes = {piece.name: shape for piece, shape in zip(top.pieces, top.shapes, strict=True)}
+    first, second = (subject.neighbours.get(name, set()) for name in names)
+    top, spacing = subject.top, subject.board.rf_spacing
+    ends = top.shapes[[top.index[name] for name in names]]
     return any(
-        shapely.dwithin(*(shapes[bridge] & shapes[name] for name in names), board.rf_spacing)
-        for bridge in between & shapes.keys()
+        shapely.dwithin(*shapely.intersection(top.shapes[top.index[bridge]], ends), spacing)
+        for bridge in first & second
+        if bridge in top.index and bridge not in names
     )
 
 

@@ -1,6 +1,7 @@
 """What every design rule reads, and what it reports."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -75,6 +76,11 @@ class CopperLayer:
     signal: MultiPolygon
     ground: MultiPolygon
 
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """Of each piece, by its name."""
+        return {piece.name: k for k, piece in enumerate(self.pieces)}
+
 
 @dataclass(frozen=True)
 class Subject:
@@ -87,6 +93,15 @@ class Subject:
     @property
     def layers(self) -> tuple[CopperLayer, CopperLayer]:
         return self.top, self.bottom
+
+    @cached_property
+    def neighbours(self) -> dict[str, set[str]]:
+        """The names of the pieces that the network joins to each piece, and its own."""
+        found: dict[str, set[str]] = {}
+        for joint in self.board.joints:
+            for name in joint:
+                found.setdefault(name, set()).update(joint)
+        return found
 
 
 def subject_of(board: Board) -> Subject:

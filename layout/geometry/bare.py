@@ -19,15 +19,17 @@ def bare(board: Board) -> Board:
     outside, inner = _beyond_the_ports(board) | board.fan_out, {p.name: p for p in board.core_ports}
     resistors = tuple(part for part in board.parts if part.kind == "resistor")
     lands = shapely.union_all([pad.shape for part in resistors for pad in part.pads])
+    shapely.prepare(lands)
     ground = [
         piece
         for piece in board.copper
-        if (piece.net, piece.side) == ("ground", "top") and piece.shape.intersects(lands)
+        if (piece.net, piece.side) == ("ground", "top") and lands.intersects(piece.shape)
     ]
     signal = [c for c in board.copper if c.net == "signal" and c.name not in outside]
     tapered = {port.copper: port for port in board.ports if port.tip}
     signal = [_straight(c, tapered[c.name]) if c.name in tapered else c for c in signal]
     grounded = shapely.union_all([piece.shape for piece in ground])
+    shapely.prepare(grounded)
     return replace(
         board,
         copper=(*signal, *ground),
@@ -52,7 +54,8 @@ def _beyond_the_ports(board: Board) -> set[str]:
     probes = shapely.multipoints(
         [[c + _BEYOND * d for c, d in zip(p.centre, p.outward, strict=True)] for p in board.ports]
     )
-    found = {c.name for c in board.copper if c.net == "signal" and c.shape.intersects(probes)}
+    shapely.prepare(probes)
+    found = {c.name for c in board.copper if c.net == "signal" and probes.intersects(c.shape)}
     while more := {name for j in board.joints if j & found for name in j} - found - inner:
         found |= more
     return found - inner

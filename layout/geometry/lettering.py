@@ -18,17 +18,18 @@ _FONT = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "DejaVuSans-Bold.tt
 _CAPITAL_HEIGHT = 0.729 * TextToPath.FONT_SCALE
 
 
+@lru_cache(maxsize=2048)
 def lettering(label: Label) -> MultiPolygon:
     """The ink of a label, on one line. `label.height` is the height of a capital."""
     ink = affinity.scale(_unit_ink(label.text), label.height, label.height, origin=(0, 0))
-    ink = affinity.rotate(ink, label.rotation_deg, origin=(0, 0))
+    if label.rotation_deg:
+        ink = affinity.rotate(ink, label.rotation_deg, origin=(0, 0))
     return affinity.translate(ink, *label.centre)
 
 
 def text_width(text: str, height: float) -> float:
     """How long `text` is when its capitals are `height` tall."""
-    ink = _unit_ink(text)
-    return 0.0 if ink.is_empty else height * (ink.bounds[2] - ink.bounds[0])
+    return height * _unit_width(text)
 
 
 def printable(text: str) -> str:
@@ -38,7 +39,13 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() and ord(c) in known else "?" for c in line)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=2048)
+def _unit_width(text: str) -> float:
+    ink = _unit_ink(text)
+    return 0.0 if ink.is_empty else ink.bounds[2] - ink.bounds[0]
+
+
+@lru_cache(maxsize=2048)
 def _unit_ink(text: str) -> MultiPolygon:
     """Text with capitals one unit tall, centred on the origin."""
     if not (line := printable(text)):

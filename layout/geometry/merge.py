@@ -7,17 +7,30 @@ import shapely
 from numpy.typing import NDArray
 from shapely import MultiPolygon, Polygon
 
+from chequer.arrays import Indices
+
+Geometries = NDArray[np.object_]
+
 SEAM = 4e-9
 """Each piece grows by this before a union, so that no hairline is left where two abut."""
 
 
 def polygons_in(geometry: shapely.Geometry) -> list[Polygon]:
     """The areas of any geometry, without the points and lines that an overlay can leave."""
-    parts = shapely.get_parts(shapely.get_parts(geometry))
-    return [part for part in parts if isinstance(part, Polygon) and not part.is_empty]
+    if isinstance(geometry, Polygon):
+        return [] if geometry.is_empty else [geometry]
+    return list(polygons_of_each(np.atleast_1d(np.array(geometry, object)))[0])
 
 
-def grown(shapes: Sequence[shapely.Geometry]) -> NDArray[np.object_]:
+def polygons_of_each(shapes: Sequence[shapely.Geometry] | Geometries) -> tuple[Geometries, Indices]:
+    """The `polygons_in` all of `shapes`, and the index of the shape that each is from."""
+    parts, owners = shapely.get_parts(np.array(shapes, object), return_index=True)
+    parts, inner = shapely.get_parts(parts, return_index=True)
+    areas = (shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)
+    return parts[areas], owners[inner[areas]]
+
+
+def grown(shapes: Sequence[shapely.Geometry]) -> Geometries:
     """Valid copies of `shapes`, larger by `SEAM` all round."""
     array = np.array(shapes, dtype=object)
     invalid = ~shapely.is_valid(array)

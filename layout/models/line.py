@@ -51,8 +51,18 @@ class Line:
 
 def microstrip(medium: Medium, width: ArrayLike, frequencies: Real) -> Line:
     """Hammerstad and Jensen's line with copper thickness, dispersion and both losses."""
-    substrate = medium.substrate
-    widths = np.maximum(np.asarray(width, float)[..., None] + medium.etch, _NARROWEST)
+    widths = np.asarray(width, float)
+    distinct, which = np.unique(widths, return_inverse=True)
+    line = _distinct_lines(medium, distinct.tobytes(), np.asarray(frequencies, float).tobytes())
+    which = which.reshape(widths.shape)
+    return Line(line.impedance.take(which, axis=0), line.gamma.take(which, axis=0))
+
+
+@lru_cache(maxsize=32)
+def _distinct_lines(medium: Medium, drawn: bytes, sweep: bytes) -> Line:
+    """Remembered, since each step of a fit asks again for the widths that it does not change."""
+    substrate, frequencies = medium.substrate, np.frombuffer(sweep)
+    widths = np.maximum(np.frombuffer(drawn)[:, None] + medium.etch, _NARROWEST)
     with warnings.catch_warnings():
         # Copper under three skin depths is reported once, by `model_warnings`.
         warnings.filterwarnings("ignore", "Conductor loss calculation invalid")
@@ -123,8 +133,9 @@ def field_width(medium: Medium) -> float:
 
 def matrix(a: ArrayLike, b: ArrayLike, c: ArrayLike, d: ArrayLike) -> Complex:
     """[[a, b], [c, d]] in the last two axes."""
-    entries = np.stack(np.broadcast_arrays(a, b, c, d), axis=-1).astype(complex)
-    return entries.reshape(*entries.shape[:-1], 2, 2)
+    entries = np.empty((*np.broadcast(a, b, c, d).shape, 2, 2), complex)
+    entries[..., 0, 0], entries[..., 0, 1], entries[..., 1, 0], entries[..., 1, 1] = a, b, c, d
+    return entries
 
 
 def chain(line: Line, length: ArrayLike) -> Complex:

@@ -38,9 +38,7 @@ def paths_chain(
     """The chain matrix of each path, shaped (path, frequency, 2, 2)."""
     nothing = Segment(paths[0][0].width, 0.0)
     widths, lengths, turns = np.array([*zip_longest(*paths, fillvalue=nothing)]).transpose(2, 0, 1)
-    distinct, which = np.unique(widths, return_inverse=True)
-    line, which = microstrip(medium, distinct, frequencies), which.reshape(widths.shape)
-    line = Line(line.impedance[which], line.gamma[which])
+    line = microstrip(medium, widths, frequencies)
     correction = correction or bend_correction(medium)
     tightness = _tightness(medium, line, frequencies, turns, lengths) ** correction.power
     bent = _bent(line, correction.alone * tightness, correction.impedance * tightness)
@@ -135,21 +133,24 @@ def coupled_chain(
     `strengths` scale the static magnetic and electric coupling.
     """
     substrate, steps = medium.substrate, np.arange(lines.gamma.shape[-1])
-    apart, finished = pitches[:, None] * steps[1:], widths[:, None] + medium.etch
-    magnetic, electric = (
-        np.pad(
-            strength * mutual_elastance(filling, substrate.height, finished, apart),
-            ((0, 0), (1, 0)),
-        )
-        for strength, filling in zip(strengths, (1.0, substrate.permittivity), strict=True)
-    )
-    pairs = np.s_[:, None, abs(steps[:, None] - steps)]
+    distinct, which = np.unique(widths + 1j * pitches, return_inverse=True)
+    apart, finished = distinct.imag[:, None] * steps[1:], distinct.real[:, None] + medium.etch
+    magnetic, electric = mutuals = np.zeros((2, len(distinct), len(steps)))
+    for mutual, strength, filling in zip(
+        mutuals, strengths, (1.0, substrate.permittivity), strict=True
+    ):
+        if strength:
+            mutual[:, 1:] = strength * mutual_elastance(filling, substrate.height, finished, apart)
+    pairs = np.s_[which[:, None, None, None], abs(steps[:, None] - steps)]
     jw, own = 2j * np.pi * frequencies[:, None, None], np.eye(len(steps))
     impedance, gamma = lines.impedance[..., None], lines.gamma[..., None]
     series = (own * gamma * impedance + jw * magnetic[pairs] / c**2) / Z0
     shunt = Z0 * np.linalg.inv(own * impedance / gamma + electric[pairs] / jw)
-    zero = np.zeros_like(series)
-    return _exponential(np.block([[zero, series], [shunt, zero]]) * lengths[:, None, None, None])
+    count = len(steps)
+    telegraph = np.zeros((*series.shape[:-2], 2 * count, 2 * count), complex)
+    telegraph[..., :count, count:], telegraph[..., count:, :count] = series, shunt
+    telegraph *= lengths[:, None, None, None]
+    return _exponential(telegraph)
 
 
 def _exponential(matrices: Complex) -> Complex:

@@ -1,6 +1,6 @@
 """The parts of a graph in layers, each as near to the elements as its inputs allow."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from chequer.layout.components.branchline import Branchline
@@ -44,10 +44,10 @@ def layers_of(graph: Graph, template: Template, *, dividers: bool) -> list[Layer
     layers = [tuple(Item((), ((0, w),), port=f"x{k}") for k, w in enumerate(graph.elements, 1))]
     entering = {w: j for j in graph.junctions for w in j.inputs if w is not None}
     while entering.keys() & set(wires := wires_below(layers[-1])):
-        items: list[Item] = []
+        items, arrived = list[Item](), {*wires, None}
         for wire in wires:
             junction = entering.get(wire)
-            if junction is None or not set(junction.inputs) <= {*wires, None}:
+            if junction is None or not set(junction.inputs) <= arrived:
                 items += passing([wire])
             elif not items or items[-1].junction is not junction:
                 items.append(
@@ -55,6 +55,11 @@ def layers_of(graph: Graph, template: Template, *, dividers: bool) -> list[Layer
                 )
         layers.append(tuple(items))
     return [*layers, tuple(Item(((0, w),), (), port=graph.wires[w].name) for w in wires)]
+
+
+def dividers_in(graph: Graph, template: Template) -> Iterator[Item]:
+    """Those that `layers_of` would draw. Each is sized only when it is asked for."""
+    return filter(None, (_divider(junction, template) for junction in graph.junctions))
 
 
 def wires_below(layer: Layer) -> list[int]:

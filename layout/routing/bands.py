@@ -27,10 +27,13 @@ class Band:
     radius: float
     humps: int | None
 
-    def reach(self, lane: Lane) -> float:
-        """What a line can count on, if every hump points away from the middle."""
-        outward = 2 * self.lanes.index(lane) >= len(self.lanes)
-        return max(lane.room[outward], 0 if lane.shared[not outward] else lane.room[not outward])
+    def reaches(self) -> list[float]:
+        """What each line can count on, if every hump points away from the middle."""
+        return [
+            max(lane.room[outward], 0 if lane.shared[not outward] else lane.room[not outward])
+            for k, lane in enumerate(self.lanes)
+            for outward in [2 * k >= len(self.lanes)]
+        ]
 
     def sides(
         self, needed: Mapping[int, float], within: tuple[float, float]

@@ -37,8 +37,9 @@ def per_hump(bands: Sequence[Band], template: Template) -> dict[int, dict[Band, 
     found: dict[int, dict[Band, float]] = defaultdict(dict)
     for band in bands:
         reaches, delays = hump_table(template.medium, band.radius)
-        for lane in band.lanes:
-            found[lane.wire][band] = 0.97 * float(np.interp(band.reach(lane), reaches, delays))
+        counted = 0.97 * np.interp(band.reaches(), reaches, delays)
+        for lane, delay in zip(band.lanes, counted.tolist(), strict=True):
+            found[lane.wire][band] = delay
     return found
 
 

@@ -114,21 +114,35 @@ def _annealed(demands: Demands, cost: Callable[[Indices, Real], Real]) -> Real:
     # Each wire twice: its cost by the step of one end, for each step of the other.
     own, other = np.append(heads, tails), np.append(tails, heads)
     tables = np.tile(np.vstack([table, table[:, -steps]]), 2).astype(np.float32)
-    windows = np.lib.stride_tricks.sliding_window_view(tables, _STEPS, axis=1)
-    rows = []
-    for depth in np.unique(demands.depths[1:]):
-        ends = np.flatnonzero(demands.depths[own] == depth)
-        ends = ends[np.argsort(own[ends], kind="stable")]
-        rows.append((ends, *np.unique(own[ends], return_index=True)))
+    nothing = len(tables)  # which pads a part's ends to four
+    tables, other = np.vstack([tables, np.zeros_like(tables[0])]), np.append(other, 0)
+    windows = np.lib.stride_tricks.sliding_window_view(tables.ravel(), _STEPS)
+    order = np.argsort(own, kind="stable")
+    ends = np.full((4, count), nothing)
+    order = order[own[order] > 0]
+    ends[np.arange(len(order)) - np.searchsorted(own[order], own[order]), own[order]] = order
+    joined = ends[0] != nothing
+    rows = [np.flatnonzero(joined & (demands.depths == d)) for d in np.unique(demands.depths[1:])]
     state = np.zeros((_REPLICAS, count), np.intp)
-    for ends, parts, starts in rows:  # from the elements down, by the inputs alone
-        costs = windows[ends, _STEPS - state[:, other[ends]]] * (ends < len(wires))[:, None]
-        state[:, parts] = np.add.reduceat(costs, starts, axis=1).argmin(axis=2)
+
+    def costs(ends: Indices) -> Real:
+        """Of each step, by replica and part."""
+        starts = (2 * ends + 1) * _STEPS - state[:, other[ends]]
+        total = windows[starts[:, 1]]
+        for end in (2, 3, 0):
+            total += windows[starts[:, end]]
+        return total
+
+    for parts in rows:  # from the elements down, by the inputs alone
+        inputs = np.where(ends[:, parts] < len(wires), ends[:, parts], nothing)
+        state[:, parts] = costs(inputs).argmin(axis=2)
     heats = np.linspace(0, 1.5, _REPLICAS)[:, None, None]
     for cooled in [*np.geomspace(1, 0.03, _SWEEPS), 0, 0, 0]:
-        for ends, parts, starts in rows:
-            costs = np.add.reduceat(windows[ends, _STEPS - state[:, other[ends]]], starts, axis=1)
-            noise = np.log(rng.standard_exponential(costs.shape, np.float32) + 1e-30)
-            state[:, parts] = (costs + cooled * heats * noise).argmin(axis=2)
+        for parts in rows:
+            found = costs(ends[:, parts])
+            if cooled:
+                noise = np.log(rng.standard_exponential(found.shape, np.float32) + 1e-30)
+                found = found + cooled * heats * noise
+            state[:, parts] = found.argmin(axis=2)
     totals = table[np.arange(len(wires)), (state[:, heads] - state[:, tails]) % _STEPS].sum(axis=1)
     return state[totals.round(9).argmin()] * TURN / _STEPS

@@ -1,7 +1,7 @@
 """Rows, channels and meanders, written down as pieces from the elements to the subarray ports."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from chequer.layout.circuit import scatter
 from chequer.layout.components.branchline import Branchline
@@ -36,11 +36,11 @@ class _Pen:
         self.drawn += 1
         kind = "line" if isinstance(line, Straight) else type(line).__name__.lower()
         nodes = self.node, f"{self.name} node {self.drawn}"
-        piece = Piece(f"{self.name} {kind} {self.drawn}", line, (self.x, self.y), nodes)
+        name, origin = f"{self.name} {kind} {self.drawn}", (self.x, self.y)
         self.x = round(self.x + (line.offset if isinstance(line, Jog) else 0), 9)
         self.y, self.node = round(self.y - line.length, 9), nodes[1]
         most = None if self.fan_out else most_extra
-        return replace(piece, tile=self.tile, most_extra=most, fan_out=self.fan_out)
+        return Piece(name, line, origin, nodes, False, self.tile, None, most, self.fan_out)
 
     def down_to(self, y: float, width: float) -> list[Piece]:
         return [self.draw(Straight(width, round(self.y - y, 9)))] if self.y - y > 1e-10 else []
@@ -75,9 +75,8 @@ def pieces_of(
             pieces.append(Piece(f"{item.port} load", template.load, (x, idle.y), (idle.node,)))
     for channel, row, band in zip(channels, rows[1:], beside[1:], strict=True):
         tiles = {w: i.junction.tile for i in row.items if i.junction for _, w in i.above}
-        humps = max(
-            (m.humps for (b, _), (m, _) in meanders.items() if b is channel.band), default=0
-        )
+        own = (meanders.get((channel.band, lane.wire)) for lane in channel.band.lanes)
+        humps = max((meander[0].humps for meander in own if meander), default=0)
         to_humps, to_jogs, height = channel.depths(humps)
         for crossing in channel.crossings:
             pen, bends = pens[crossing.wire], list[tuple[float, Jog | Meander, float | None]]()

@@ -42,13 +42,13 @@ class _Plot:
 
     def trace(self, aperture: str, function: str, contour: Contour) -> "_Plot":
         self._select(aperture, function)
-        self._body.extend(_closed_path(contour))
+        self._body.append(_closed_path(contour))
         return self
 
     def fill(self, contours: Iterable[Contour], function: str) -> "_Plot":
         self._body.append(f"%TA.AperFunction,{function}*%")
         for contour in contours:
-            self._body.extend(("G36*", *_closed_path(contour), "G37*"))
+            self._body.extend(("G36*", _closed_path(contour), "G37*"))
         self._body.append("%TD.AperFunction*%")
         return self
 
@@ -120,9 +120,9 @@ def project_guid(artwork: Artwork) -> str:
     return str(uuid.UUID(bytes=hashlib.sha256(copper.tobytes()).digest()[:16], version=4))
 
 
-def _closed_path(contour: Contour) -> list[str]:
-    first, *rest = contour.tolist()
-    return [f"X{first[0]}Y{first[1]}D02*", *(f"X{x}Y{y}D01*" for x, y in (*rest, first))]
+def _closed_path(contour: Contour) -> str:
+    numbers = contour.ravel().tolist()
+    return ("X%dY%dD02*" + "\nX%dY%dD01*" * len(contour)) % (*numbers, *numbers[:2])
 
 
 def _pads(board: Board, side: Side) -> _Plot:

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 import shapely
 from hypothesis import given, strategies as st
 from shapely import Point, Polygon, affinity, box
@@ -8,7 +9,9 @@ from chequer.layout.writers.contours import (
     MOST_VERTICES,
     SHORTEST_EDGE,
     contours,
+    contours_of_each,
     cut_in_contours,
+    each_snapped,
     snapped,
 )
 
@@ -71,3 +74,24 @@ def test_a_step_too_small_to_mesh_is_smoothed_and_a_real_one_is_kept():
     assert edge_lengths(joined(2e-6)).min() >= SHORTEST_EDGE
     assert abs(Polygon(joined(2e-6)).area / 9.016e12 - 1) < 1e-3
     assert len(joined(10e-6)) == 8
+
+
+@given(st.integers(0, 10_000))
+def test_holes_that_touch_at_their_corners_are_cut_out_too(seed):
+    cells = np.argwhere(np.random.default_rng(seed).random((9, 9)) < 0.7)
+    squares = shapely.union_all(shapely.box(*cells.T, *(cells + 1).T))
+    whole = snapped(affinity.affine_transform(squares, np.array([3, 1, -1, 2, 0, 0]) * MM))
+    pieces = [Polygon(contour) for contour in contours(whole)]
+    assert all(piece.is_valid for piece in pieces)
+    assert sum(piece.area for piece in pieces) == pytest.approx(7e12 * len(cells), rel=1e-6)
+    assert (shapely.union_all(pieces) ^ whole).area < 1e-6 * whole.area
+
+
+def test_shapes_cut_together_keep_their_own_pieces():
+    ring = Point(0, 0).buffer(3 * MM) - Point(0, 0).buffer(2 * MM)
+    speck, pair = box(0, 0, 1e-6, 1e-6), box(0, 0, MM, MM) | box(2 * MM, 0, 4 * MM, MM)
+    shapes = [speck, ring, Polygon(), pair, ring.boundary]
+    found = contours_of_each(each_snapped(shapes))
+    assert [len(own) for own in found] == [0, 2, 0, 2, 0]
+    areas = [1e-18 * sum(Polygon(contour).area for contour in own) for own in found]
+    assert areas == pytest.approx(shapely.area(shapes), rel=1e-4, abs=1e-11)

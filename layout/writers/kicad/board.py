@@ -1,16 +1,18 @@
 """`board.kicad_pcb`: the whole board, with every piece of copper on a net."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
+import numpy as np
 import shapely
 from scipy.cluster.hierarchy import DisjointSet
 from shapely import Point, STRtree
 
 from chequer.layout.geometry.board import Board, Copper, Hole, Pad, Part
 from chequer.layout.geometry.mask import LARGEST_VIA
-from chequer.layout.geometry.merge import polygons_in
+from chequer.layout.geometry.merge import polygons_in, polygons_of_each
 from chequer.layout.technology.fab import MASK_EXPANSION
 from chequer.layout.writers.artwork import Artwork
 from chequer.layout.writers.contours import cut_in_contours, snapped
@@ -66,24 +68,30 @@ def board_text(artwork: Artwork) -> str:
     plane = max((c for c in ground if c.side == "bottom"), key=lambda c: c.shape.area)
     loose = [piece for piece in ground if piece is not plane]
     screws = [hole for hole in board.holes if not hole.plated or hole.diameter > LARGEST_VIA]
-    footprints = []
+    tree, taken, footprints = STRtree([piece.shape for piece in loose]), set[int](), []
+
+    def claimed(found: Iterable[int]) -> list[Copper]:
+        own = sorted(set(found) - taken)
+        taken.update(own)
+        return [loose[k] for k in own]
+
+    centres = shapely.points(np.reshape([hole.centre for hole in screws], (-1, 2)))
+    free = np.ones(len(screws), bool)
     for part in board.parts:
-        lands = shapely.union_all([pad.shape for pad in part.pads if pad.net == "ground"])
-        own = [c for c in loose if c.shape.intersects(lands) and _near(c, part)]
-        bores = [hole for hole in screws if part.body.contains(Point(hole.centre))]
-        loose = [c for c in loose if not any(c is taken for taken in own)]
-        screws = [hole for hole in screws if hole not in bores]
-        footprints.append(_part(board, page, nets, part, own, bores))
-    for number, hole in enumerate(screws, 1):
-        own = [c for c in loose if c.side == "top" and c.shape.contains(Point(hole.centre))]
-        loose = [c for c in loose if not any(c is taken for taken in own)]
+        lands = np.array([pad.shape for pad in part.pads if pad.net == "ground"], object)
+        own = claimed(k for k in tree.query(lands, "intersects")[1] if _near(loose[k], part))
+        under = free & shapely.contains(part.body, centres)
+        free &= ~under
+        footprints.append(_part(board, page, nets, part, own, list(compress(screws, under))))
+    for number, hole in enumerate(compress(screws, free), 1):
+        own = claimed(k for k in tree.query(Point(hole.centre), "within") if loose[k].side == "top")
         footprints.append(_screw(board, page, f"H{number}", hole, own))
     body = [
         *preamble(board),
         '(net 0 "")',
         _GROUND,
         *map(nets.named, sorted(set(nets.island.values()))),
-        _network(board, page, nets, loose),
+        _network(board, page, nets, claimed(range(len(loose)))),
         *footprints,
         *items.outlines(page, "gr_poly", board.outline, "Edge.Cuts"),
         *items.areas(page, "gr_poly", artwork.top_mask.regions, "F.Mask"),
@@ -105,10 +113,14 @@ def _footprint(page: Datum, frame: Datum, name: str, kind: str, body: Sequence[s
     return block(f'footprint "{name}" (layer "F.Cu") {place}', [f"(attr {kind})", *body])
 
 
-def _copper(frame: Datum, number: str, piece: Copper, net: str) -> Iterator[str]:
-    grown = piece.shape.buffer(_OVERLAP, join_style="mitre")
-    for polygon in polygons_in(grown if piece.net == "signal" else piece.shape):
-        yield items.pad(frame, number, polygon, [COPPER[piece.side]], net)
+def _copper(frame: Datum, pieces: Sequence[tuple[Copper, str, str]]) -> Iterator[str]:
+    """Each piece, with the number and the net of its pads."""
+    shapes = np.array([piece.shape for piece, _, _ in pieces], object)
+    signal = np.array([piece.net == "signal" for piece, _, _ in pieces], bool)
+    shapes[signal] = shapely.buffer(shapes[signal], _OVERLAP, join_style="mitre")
+    polygons, owners = polygons_of_each(shapes)
+    labels = [(number, [COPPER[piece.side]], net) for piece, number, net in pieces]
+    return items.pads(frame, list(polygons), (labels[k] for k in owners))
 
 
 def _network(board: Board, page: Datum, nets: _Nets, ground: Sequence[Copper]) -> str:
@@ -119,12 +131,9 @@ def _network(board: Board, page: Datum, nets: _Nets, ground: Sequence[Copper]) -
         items.text(frame, "reference", "FN1", frame.origin, 1e-3, hide=True),
         items.text(frame, "value", board.name, frame.origin, 1e-3, hide=True),
     ]
-    for piece in board.copper:
-        if piece.net == "signal":
-            island = nets.island[piece.name]
-            body += _copper(frame, str(island), piece, nets.named(island))
-    for piece in ground:
-        body += _copper(frame, "G", piece, _GROUND)
+    islands = [(piece, nets.island[piece.name]) for piece in board.copper if piece.net == "signal"]
+    body += _copper(frame, [(piece, str(k), nets.named(k)) for piece, k in islands])
+    body += _copper(frame, [(piece, "G", _GROUND) for piece in ground])
     kind = "smd board_only exclude_from_pos_files exclude_from_bom"
     return _footprint(page, frame, identifier(board.name), kind, body)
 
@@ -144,12 +153,13 @@ def _part(
         *items.outlines(frame, "fp_poly", part.body, "F.Fab"),
         *items.outlines(frame, "fp_poly", room.buffer(_COURTYARD, join_style="mitre"), "F.CrtYd"),
     ]
-    for pad in part.pads:
-        layers = [COPPER[pad.side], MASK[pad.side], *["F.Paste"] * pad.paste]
-        body.append(items.pad(frame, pad.number, pad.shape, layers, nets.of(pad)))
+    labels = (
+        (pad.number, [COPPER[pad.side], MASK[pad.side], *["F.Paste"] * pad.paste], nets.of(pad))
+        for pad in part.pads
+    )
+    body += items.pads(frame, [pad.shape for pad in part.pads], labels)
     number = next((pad.number for pad in part.pads if pad.net == "ground"), "")
-    for piece in own:
-        body += _copper(frame, number, piece, _GROUND)
+    body += _copper(frame, [(piece, number, _GROUND) for piece in own])
     ring = board.fab.min_annular_ring
     body += [items.drilled_pad(frame, number, hole, ring, _GROUND) for hole in bores]
     name = f"R_{part.package}" if part.kind == "resistor" else f"SMA_{part.part_number}"
@@ -162,7 +172,7 @@ def _screw(board: Board, page: Datum, reference: str, hole: Hole, own: Sequence[
         items.text(frame, "reference", reference, hole.centre, 1e-3),
         items.text(frame, "value", f"{mm(hole.diameter)} mm hole", hole.centre, 1e-3, hide=True),
         items.drilled_pad(frame, "1", hole, board.fab.min_annular_ring, _GROUND),
-        *(pad for piece in own for pad in _copper(frame, "1", piece, _GROUND)),
+        *_copper(frame, [(piece, "1", _GROUND) for piece in own]),
     ]
     kind = "board_only exclude_from_pos_files exclude_from_bom"
     return _footprint(page, frame, "MountingHole", kind, body)

@@ -4,8 +4,9 @@ Copper is drawn as pads of any shape. They carry a net, and unlike zones they ke
 when the user refills the board.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -14,8 +15,8 @@ from shapely import Polygon
 
 from chequer.arrays import Real
 from chequer.layout.geometry.board import Hole, Part, Point
-from chequer.layout.geometry.merge import polygons_in
-from chequer.layout.writers.contours import contours, snapped
+from chequer.layout.geometry.merge import Geometries, polygons_in
+from chequer.layout.writers.contours import contours_of_each, each_snapped
 from chequer.layout.writers.names import kicad_string
 
 VERSION = 20211014
@@ -33,6 +34,12 @@ def block(head: str, items: Iterable[str]) -> str:
     return f"({head}{body}\n)"
 
 
+@lru_cache
+def _mirror_and_turn(degrees: float) -> Real:
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    return np.array([[cos, sin], [sin, -cos]])
+
+
 @dataclass(frozen=True)
 class Datum:
     """KiCad's coordinates, y downwards, about `origin` and turned with a footprint."""
@@ -41,9 +48,7 @@ class Datum:
     rotation_deg: float = 0.0
 
     def local(self, points: ArrayLike) -> Real:
-        turn = np.radians(self.rotation_deg)
-        cos, sin = np.cos(turn), np.sin(turn)
-        return (np.asarray(points, float) - self.origin) @ np.array([[cos, sin], [sin, -cos]])
+        return (np.asarray(points, float) - self.origin) @ _mirror_and_turn(self.rotation_deg)
 
     def xy(self, point: ArrayLike) -> str:
         return " ".join(map(mm, self.local(point).tolist()))
@@ -88,26 +93,49 @@ def ordering(part: Part) -> Iterator[str]:
     yield f'(property "MPN" {kicad_string(part.part_number)})'
 
 
-def pad(frame: Datum, number: str, shape: Polygon, layers: Iterable[str], extra: str = "") -> str:
-    """A rectangle if `shape` is one that stands square in the frame; else a custom pad."""
-    names = " ".join(f'"{layer}"' for layer in layers)
-    tail = f"(layers {names}) (zone_connect 2) {extra}".rstrip()
-    corners = frame.local(shape.exterior.coords)
-    width, height = np.ptp(corners, axis=0)
-    if shape.area >= (1 - 1e-6) * width * height:
-        place = frame.at(shape.centroid.coords[0])
-        return f'(pad "{number}" smd rect {place} (size {mm(width)} {mm(height)}) {tail})'
-    inside = shapely.maximum_inscribed_circle(shape, shape.area / shape.length / 2)
-    anchor, size = np.round(inside.coords[0], 6), mm(round(inside.length, 6))
-    own = Datum((anchor[0], anchor[1]), frame.rotation_deg)
-    parts = [
-        f"(gr_poly {own.pts(ring * 1e-9)} (width 0) (fill yes))"
-        for ring in contours(snapped(shape))
-    ]
-    return block(
-        f'pad "{number}" smd custom {frame.at(anchor)} (size {size} {size}) {tail}',
-        ["(options (clearance outline) (anchor circle))", block("primitives", parts)],
-    )
+def pads(
+    frame: Datum, shapes: Sequence[Polygon], labels: Iterable[tuple[str, Iterable[str], str]]
+) -> Iterator[str]:
+    """A rectangle for each shape that is one and stands square in the frame; else a custom pad.
+
+    `labels` are each pad's number, its layers, and any further text.
+    """
+    polygons = np.array(shapes, object)
+    boxes = shapely.bounds(shapely.transform(polygons, frame.local))
+    sides, area = boxes[:, 2:] - boxes[:, :2], shapely.area(polygons)
+    square = area >= (1 - 1e-6) * sides.prod(axis=1)
+    middles = shapely.get_coordinates(shapely.centroid(polygons))
+    custom = iter(_custom(frame, polygons[~square]) if not square.all() else ())
+    for (number, layers, extra), plain, middle, (width, height) in zip(
+        labels, square.tolist(), middles, sides.tolist(), strict=True
+    ):
+        names = " ".join(f'"{layer}"' for layer in layers)
+        tail = f"(layers {names}) (zone_connect 2) {extra}".rstrip()
+        if plain:
+            size = f"(size {mm(width)} {mm(height)})"
+            yield f'(pad "{number}" smd rect {frame.at(middle)} {size} {tail})'
+        else:
+            place, parts = next(custom)
+            yield block(
+                f'pad "{number}" smd custom {place} {tail}',
+                ["(options (clearance outline) (anchor circle))", block("primitives", parts)],
+            )
+
+
+def _custom(frame: Datum, polygons: Geometries) -> Iterator[tuple[str, list[str]]]:
+    """Each pad's anchor, which is a circle well inside it, and its polygons."""
+    tolerance = shapely.area(polygons) / shapely.length(polygons) / 2
+    radii = shapely.maximum_inscribed_circle(polygons, tolerance)
+    anchors = shapely.get_coordinates(radii)[::2].round(6).tolist()
+    for anchor, radius, rings in zip(
+        anchors,
+        shapely.length(radii).tolist(),
+        contours_of_each(each_snapped(polygons)),
+        strict=True,
+    ):
+        own, size = Datum((anchor[0], anchor[1]), frame.rotation_deg), mm(round(radius, 6))
+        parts = [f"(gr_poly {own.pts(ring * 1e-9)} (width 0) (fill yes))" for ring in rings]
+        yield f"{frame.at(anchor)} (size {size} {size})", parts
 
 
 def drilled_pad(frame: Datum, number: str, hole: Hole, ring: float, extra: str = "") -> str:

@@ -5,6 +5,7 @@ is the middle of the board that it was taken from.
 """
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 import shapely
@@ -12,10 +13,10 @@ from shapely import LineString, Polygon
 
 from chequer.layout.geometry.board import Board, Part, Port
 from chequer.layout.geometry.mask import mask_openings
-from chequer.layout.geometry.merge import grown, polygons_in, united
+from chequer.layout.geometry.merge import grown, polygons_in, polygons_of_each, united
 from chequer.layout.models.line import Z0
 from chequer.layout.writers.assembly import parts_by_kind
-from chequer.layout.writers.contours import contours, cut_in_contours, snapped
+from chequer.layout.writers.contours import contours_of_each, cut_in_contours, each_snapped, snapped
 from chequer.layout.writers.kicad import items
 from chequer.layout.writers.kicad.items import Datum, block, mm
 from chequer.layout.writers.names import identifier, kicad_string
@@ -33,11 +34,12 @@ def footprint_text(network: Board) -> str:
     frame = Datum(network.outline.envelope.centroid.coords[0])
     signal = grown([piece.shape for piece in network.copper if piece.net == "signal"])
     ground = [piece.shape for piece in network.copper if piece.net == "ground"]
-    lengths = {port: _pad_length(port, signal, network) for port in network.ports}
+    tree = shapely.STRtree(signal)
+    lengths = {port: _pad_length(port, tree, network) for port in network.ports}
     # A track may touch the tie's copper only inside a pad, so the pad alone is its outer end.
     ends = [_strip(p, -_OVERLAP, lengths[p] - _OVERLAP, _OVERLAP) for p in network.ports]
     lines = signal.copy()  # piece by piece, since one polygon with many holes is slow to cut
-    at_ports = shapely.intersects(lines, outer := shapely.union_all(ends))
+    at_ports = tree.query(outer := shapely.union_all(ends), "intersects")
     lines[at_ports] = shapely.difference(lines[at_ports], outer)
     reach = _KEEP_OUT * network.substrate.height
     keep_out = _surroundings([*lines, *ground], reach) - shapely.union_all(
@@ -52,18 +54,18 @@ def footprint_text(network: Board) -> str:
         items.text(frame, "reference", "FN**", (middle, bottom - 12e-3), 2e-3),
         items.text(frame, "value", network.name, (middle, bottom - 15e-3), 1.5e-3),
         items.text(frame, "user", _stack_up(network), (middle, bottom - 18e-3), 1.5e-3),
-        *items.areas(
-            frame, "fp_poly", (c for line in lines for c in contours(snapped(line))), "F.Cu"
-        ),
+        *items.areas(frame, "fp_poly", chain(*contours_of_each(each_snapped(lines))), "F.Cu"),
         *items.areas(frame, "fp_poly", _openings(network, keep_out), "F.Mask"),
         *items.outlines(frame, "fp_poly", keep_out, "F.CrtYd"),
         *(item for part in network.parts for item in _resistor(frame, part)),
     ]
     layers = ["F.Cu"] if network.masked_lines else ["F.Cu", "F.Mask"]
     # KiCad 9 leaves a tie's last pad out of the tie and reports a short, so that pad is doubled.
-    for port in (*network.ports, network.ports[-1]):
-        body.append(items.pad(frame, port.name, _strip(port, 0, lengths[port]), layers))
-    body += [items.pad(frame, "G", p, ["F.Cu"]) for shape in ground for p in polygons_in(shape)]
+    ports = *network.ports, network.ports[-1]
+    strips = [_strip(port, 0, lengths[port]) for port in ports]
+    body += items.pads(frame, strips, ((port.name, layers, "") for port in ports))
+    lands = list(polygons_of_each(ground)[0])
+    body += items.pads(frame, lands, [("G", ["F.Cu"], "")] * len(lands))
     ring = network.fab.min_annular_ring
     body += [items.drilled_pad(frame, "G", hole, ring) for hole in network.holes]
     body += [_rule_area(frame, area) for area in polygons_in(keep_out)]
@@ -135,10 +137,10 @@ def _strip(port: Port, start: float, end: float, wider: float = 0.0) -> Polygon:
     return LineString(axis).buffer(port.width / 2 + wider, cap_style="flat")
 
 
-def _pad_length(port: Port, signal: np.ndarray, network: Board) -> float:
+def _pad_length(port: Port, signal: shapely.STRtree, network: Board) -> float:
     """Room for a track's round end and its clearance, as far as the line runs straight."""
     wanted = 1.25 * port.width + 4 * network.fab.min_gap
-    line = united(signal[shapely.intersects(signal, _strip(port, 0, wanted))])
+    line = united(signal.geometries[np.sort(signal.query(_strip(port, 0, wanted), "intersects"))])
     lengths = np.linspace(wanted, 4 * _OVERLAP, 12).round(6).tolist()
     straight = (n for n in lengths if line.covers(_strip(port, 1e-6, n, -1e-6)))
     return float(next(straight, lengths[-1]))
@@ -157,8 +159,8 @@ def _openings(network: Board, within: shapely.Geometry) -> tuple[np.ndarray, ...
 
 
 def _resistor(frame: Datum, part: Part) -> Iterator[str]:
-    for pad in part.pads:
-        yield from items.areas(frame, "fp_poly", contours(snapped(pad.shape)), "F.Paste")
+    pastes = contours_of_each(each_snapped([pad.shape for pad in part.pads]))
+    yield from items.areas(frame, "fp_poly", chain(*pastes), "F.Paste")
     yield from items.outlines(frame, "fp_poly", part.body, "F.Fab")
 
 
