@@ -23,7 +23,7 @@ NOISE = 10 ** (-55 / 20)
 def connector(frequency: skrf.Frequency, random: np.random.Generator) -> skrf.Network:
     """About 50 ps of line behind a small capacitance. No two are alike."""
     air = skrf.media.DefinedGammaZ0(frequency, gamma=2j * np.pi * frequency.f / c, z0=50)
-    farads, metres = random.normal([60e-15, 15e-3], [12e-15, 0.3e-3])
+    farads, metres = random.normal(60e-15, 12e-15), random.normal(15e-3, 0.3e-3)
     return air.shunt_capacitor(farads) ** air.line(metres, "m")
 
 
