@@ -18,9 +18,6 @@ from chequer.network.limits import Limits
 from chequer.network.topology import Network
 from chequer.progress import Progress, silent
 
-FEWEST_STEPS = 250
-"""With a smaller budget, beyond about 14 × 64, no narrowing would finish its first solve."""
-
 NARROWINGS = {
     "ratio": ("Narrowing the ratios", mildest_ratios),
     "phase": ("Shortening the lines", shortest_lines),
@@ -73,7 +70,7 @@ def _best_mesh(search: Search, slack: int) -> Meshes:
         candidates += [built] if built and built.rows > attempt.rows else []
     refined = [_refined(search, found) for found in candidates]
     best = min(refined, key=lambda mesh: _merits(goal, mesh))
-    polished = solve(goal, best, steps=30, damping=1e-4, tolerance=1e-9)
+    polished = solve(goal, best, steps=300 if goal.large else 30, damping=1e-4, tolerance=1e-9)
     return polished.meshes if polished.miss[0] <= solve(goal, best, steps=0).miss[0] else best
 
 
@@ -87,7 +84,7 @@ def _refined(search: Search, found: Meshes) -> Meshes:
         if aim == "couplers" and not search.roomy:
             rng = np.random.default_rng(search.seed)
             found = pruned(goal, found, rng, steps, search.progress)
-        elif aim in NARROWINGS and not (aim == "loss" and search.roomy) and steps >= FEWEST_STEPS:
+        elif aim in NARROWINGS and not (aim == "loss" and search.roomy):
             task, narrowed = NARROWINGS[aim]
             search.progress(task, 0, 1)
             richest = found[[int(burden(found).argmax())]]  # more couplers have more to give

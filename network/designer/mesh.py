@@ -7,6 +7,7 @@ works on all of them at once. A coupler is an angle θ, with p = cos θ and q = 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -75,6 +76,10 @@ class Meshes:
 
     def carrying(self) -> tuple[Mask, Mask]:
         """The (B, R, K, 2) tile inputs on a path from element to port, and all those reached."""
+        return self._paths
+
+    @cached_property
+    def _paths(self) -> tuple[Mask, Mask]:
         live = self._spread(self.elements, range(self.rows))
         useful = self._spread(self.ports, range(self.rows)[::-1])[::-1]
         live_in, useful_in = (

@@ -22,24 +22,33 @@ def pruned(
 ) -> Meshes:
     """The design with the fewest couplers that `steps` solver steps find, starting from `meshes`.
 
-    Small problems keep a few designs alive and try many removals at once. Large ones remove a
-    handful of couplers at a time, and fewer when that fails.
+    A handful of couplers goes at a time, and fewer when that fails. Small problems keep a few
+    designs alive and try many removals at once. The first trial of a large one starts from the
+    `thinned` design, and takes the couplers that it misses least.
     """
     kept = meshes[np.argsort(burden(meshes), kind="stable")[: 1 + goal.batch // 4]]
     refused = np.zeros(kept.kind.shape[1:])
     handful = max(1.0, (kept.couplers()[0].sum() - goal.target.size) / 8)
-    spent = idle = 0
-    while spent < steps and idle < PATIENCE * (1 + 8 // goal.batch) and burden(kept)[0] > 0:
+    least, spent, idle, thin = burden(kept)[0], 0, 0, None
+    while spent < steps and idle < PATIENCE * (1 + 8 // goal.batch) and least > 0:
         progress(TASK, spent, steps)
-        parents = kept[np.arange(goal.batch) % len(kept)]
-        trials = _with_fewer(goal, parents, round(handful), refused, rng)
+        parents, doubt = kept[np.arange(goal.batch) % len(kept)], np.full(goal.batch, 0.15)
+        if goal.large:
+            from chequer.network.designer.quasi_newton import THINNING_STEPS, thinned
+
+            if thin is None:
+                thin, spent = thinned(goal, kept), spent + THINNING_STEPS
+            parents, doubt[0] = thin + parents[np.arange(1, goal.batch)], 0.02
+        trials = _with_fewer(goal, parents, round(handful), refused, doubt, rng)
         outcome = solve(goal, trials, steps=80, damping=0.03)
         spent += outcome.steps + 1
         refused += (trials.kind != parents.kind)[~outcome.met].sum(axis=0) / round(handful)
-        handful = max(1.0, handful * (1.25 if outcome.met.mean() > 0.5 else 0.6))
+        fewer = 0.9 if goal.large and outcome.met.any() else 0.6
+        handful = max(1.0, handful * (1.25 if outcome.met.mean() > 0.5 else fewer))
         pool = outcome.meshes[outcome.met] + kept
-        idle = 0 if burden(pool).min() < burden(kept)[0] else idle + (handful < 1.5)
-        kept = pool[np.argsort(burden(pool), kind="stable")[: 1 + goal.batch // 4]]
+        burdens = burden(pool)
+        idle, thin = (0, None) if burdens.min() < least else (idle + (handful < 1.5), thin)
+        kept, least = pool[np.argsort(burdens, kind="stable")[: 1 + goal.batch // 4]], burdens.min()
     progress(TASK, steps, steps)
     return without_empty_rows(goal, kept[[0]])
 
@@ -53,15 +62,19 @@ def burden(meshes: Meshes) -> Real:
 
 
 def _with_fewer(
-    goal: Target, parents: Meshes, count: int, refused: Real, rng: np.random.Generator
+    goal: Target, parents: Meshes, count: int, refused: Real, doubt: Real, rng: np.random.Generator
 ) -> Meshes:
-    """Each parent with `count` tiles marked to go: mostly weak ones, not refused before."""
+    """Each parent with `count` tiles marked to go: mostly weak ones, not refused before.
+
+    `doubt` is for each parent the noise, in radians, on the angles by which they are chosen.
+    """
     size = len(parents)
     built = parents.carrying()[0].any(axis=3) & (parents.kind != THROUGH)
     cross = goal.limits.crossovers & (parents.kind == COUPLER) & (parents.angle > np.pi / 4)
     cross &= rng.random(cross.shape) < 0.5
-    distance = np.where(cross, np.pi / 2 - parents.angle, parents.angle)
-    score = np.where(built, distance + 0.3 * refused + rng.normal(0, 0.15, built.shape), np.inf)
+    distance = np.where(cross, np.pi / 2 - parents.angle, abs(parents.angle))
+    noise = rng.normal(0, doubt[:, None, None], built.shape)
+    score = np.where(built, distance + 0.3 * refused + noise, np.inf)
     chosen = np.zeros((size, built[0].size), bool)
     np.put_along_axis(chosen, np.argsort(score.reshape(size, -1))[:, :count], True, axis=1)
     chosen = chosen.reshape(built.shape) & built

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from chequer.network.designer.construction import constructed
 from chequer.network.designer.mesh import Meshes, angle_of
@@ -17,7 +16,10 @@ from chequer.progress import Progress, silent
 TASK = "Finding the fewest rows"
 
 POOL_FROM = 250
-"""The number of entries in Φ from which a start takes longer than starting a process."""
+"""The number of entries in Φ from which the starts are worth sharing among threads."""
+
+NEAR, SECOND_WIND = 0.03, 3
+"""A large Φ gets that many times its starts on rows where one comes so near, for each port."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,15 +105,21 @@ class Search:
     def attempt(self, rows: int) -> Attempt:
         """Try random starts on `rows` rows, and keep the first batch that has a success."""
         miss = math.inf
-        for outcome in self._outcomes(list(self._batches(rows))):
-            miss = min(miss, float(outcome.miss.min()))
-            if outcome.met.any():
-                return Attempt(rows, (outcome.meshes[outcome.met],), miss)
+        rng = np.random.default_rng([self.seed, rows])
+        for _ in range(SECOND_WIND if self.goal.large else 1):
+            for outcome in self._outcomes(list(self._batches(rows, rng))):
+                miss = min(miss, float(outcome.miss.min()))
+                if outcome.met.any():
+                    return Attempt(rows, (outcome.meshes[outcome.met],), miss)
+            if miss > NEAR * math.sqrt(len(self.goal.phi)):
+                break
         return Attempt(rows, (), miss)
 
-    def _batches(self, rows: int) -> Iterator[Meshes]:
-        goal, rng = self.goal, np.random.default_rng([self.seed, rows])
+    def _batches(self, rows: int, rng: np.random.Generator) -> Iterator[Meshes]:
+        goal = self.goal
         size = min(goal.starts, 2 * goal.batch if goal.batch > 1 else 1)
+        if goal.large:  # only to share the work of setting them up
+            size = math.ceil(goal.starts / 4)
         chequered = tuple(row % 2 for row in range(rows))
         for _ in range(goal.starts // size):
             yield random_meshes(goal, chequered, size, rng, roomy=self.roomy)
@@ -131,9 +139,5 @@ class Search:
         width = min(effective_n_jobs(self.jobs or -1), len(batches))
         for start in range(0, len(batches), width):
             group = batches[start : start + width]
-            yield from Parallel(width)(delayed(_solve_alone)(self.goal, meshes) for meshes in group)
-
-
-def _solve_alone(goal: Target, meshes: Meshes) -> SolvedMeshes:
-    with threadpool_limits(1):
-        return solve(goal, meshes, enough=8)
+            calls = (delayed(solve)(self.goal, meshes, enough=8) for meshes in group)
+            yield from Parallel(width, backend="threading")(calls)

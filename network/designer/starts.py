@@ -81,7 +81,7 @@ def _undecided_share(goal: Target) -> float:
         return 0.8
     if (abs(goal.phi) < 0.01 * abs(goal.phi).max()).mean() > 0.1 or goal.phi.size <= 16:
         return 0.5
-    return 0.25 if goal.phi.size <= 64 else 0.0
+    return 0.25 if goal.phi.size <= 64 and not goal.large else 0.0
 
 
 def _element_places(goal: Target, count: int, rng: np.random.Generator) -> Indices:

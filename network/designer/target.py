@@ -66,6 +66,11 @@ class Target:
         return bool((last - first + 1).mean() < 0.8 * self.phi.shape[1])
 
     @property
+    def large(self) -> bool:
+        """Whether the compiled solver saves more time than it takes to load."""
+        return self.phi.size * self.phi.shape[1] >= 800
+
+    @property
     def starts(self) -> int:
         """How many random starts a number of rows is given before it is ruled out."""
         return min(64, max(1, 1200 // self.phi.size))
@@ -73,13 +78,15 @@ class Target:
     @property
     def batch(self) -> int:
         """How many trials are solved side by side. Large ones gain nothing from company."""
-        return min(16, max(1, 300 // self.phi.size))
+        return min(2 if self.large else 16, max(1, 300 // self.phi.size))
 
     @property
     def refining_steps(self) -> int:
         """How many solver steps may go into removing couplers. Those of a large Φ cost more."""
         size = self.phi.size
-        return round(min(12_000, 12_000 * (24 / size) ** 0.85, 1_600 * (256 / size) ** 1.5))
+        if self.large:
+            return round(4_000 * min(1, 64 / size) ** 0.65)
+        return round(12_000 * min(1, 24 / size) ** 0.85)
 
     def watched(self, meshes: Meshes) -> Indices:
         """The lanes at the bottom of each mesh on which the target is to appear."""

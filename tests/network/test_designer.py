@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -175,6 +177,37 @@ def test_the_design_depends_on_the_seed_but_not_on_the_jobs(hasty, monkeypatch):
         for seed, jobs in ((0, 1), (0, 2), (1, 1))
     )
     assert alone == pooled != other
+
+
+LARGE = {
+    "dense": (dense(5, 13), BOARD),
+    "mixed": (dense(5, 13), Limits(mix_ports=True)),
+    "crossovers": (dense(4, 16), Limits(crossovers=True)),
+    "lossless": (np.fft.fft(np.eye(13))[:5], Limits()),
+    "one port": (dense(1, 30), Limits()),
+    "rank-deficient": (dense(5, 3) @ dense(3, 13), Limits()),
+}
+
+
+@pytest.mark.parametrize("name", LARGE)
+def test_large_matrices(designed, hasty, name):
+    assert Target.of(*LARGE[name]).large
+    designed(*LARGE[name])
+
+
+def test_a_large_design_is_pruned_and_does_not_depend_on_the_jobs(hasty):
+    phi = dense(8, 32)
+    alone, pooled = (design(phi, Limits(), jobs=jobs) for jobs in (1, 3))
+    assert alone.tiles == pooled.tiles
+    got = figures(alone, phi)
+    assert got.rows <= 29 and got.couplers <= 415 and got.error < 1e-5
+
+
+def test_a_small_design_does_not_wait_for_numba():
+    script = (
+        "import chequer, sys; chequer.design_network([[1, 2j]]); sys.exit('numba' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 
 @pytest.mark.parametrize(

@@ -2,10 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import given, settings, strategies as st
 
 from chequer.network.designer.construction import constructed
+from chequer.network.designer.kernels import cost_and_gradient
 from chequer.network.designer.phases import shortened
+from chequer.network.designer.quasi_newton import STIFFER, chain_of, limits_of
 from chequer.network.designer.starts import random_meshes
 from chequer.network.designer.target import Target
 from chequer.network.designer.unknowns import Unknowns
@@ -32,6 +34,41 @@ def test_the_jacobian_agrees_with_differences(mix_ports):
     for k, nudge in enumerate(1e-6 * np.eye(x.shape[1])):
         change = unknowns.respond(x + nudge, which)[0] - unknowns.respond(x - nudge, which)[0]
         assert slopes[:, k] == pytest.approx(change.reshape(3, -1).view(float) / 2e-6, abs=1e-5)
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.integers(0, 10_000), st.integers(1, 6), st.booleans(), st.booleans(), st.booleans())
+def test_the_compiled_cost_is_the_plain_one_and_its_gradient_agrees_with_differences(
+    seed, ports, mix_ports, crossovers, narrow
+):
+    rng = np.random.default_rng(seed)
+    phi = rng.normal(size=(ports, 7)) + 1j * rng.normal(size=(ports, 7))
+    window = (-100 if narrow else -360, 0)
+    goal = Target.of(phi, Limits(phase_deg=window, mix_ports=mix_ports, crossovers=crossovers))
+    meshes = random_meshes(goal, tuple(rng.integers(0, 2, 4 + seed % 4)), 2, rng, roomy=False)
+    marked = np.where(rng.random(meshes.kind.shape) < 0.2, 1 + crossovers, meshes.kind)
+    unknowns = Unknowns(goal, replace(meshes, kind=np.where(meshes.kind == 1, 1, marked)))
+    x = unknowns.first()
+    x += unknowns.free * rng.normal(0, 0.3, x.shape)
+    x[:, unknowns.phases] += 2 * np.pi * rng.integers(-3, 3, x[:, unknowns.phases].shape)
+    x[:, unknowns.gains] *= not mix_ports
+    both = np.arange(2)
+    beyond = np.sqrt(STIFFER) * unknowns.violation(x, both)
+    beyond[:, unknowns.gains] *= not mix_ports
+    plain = unknowns.cost(unknowns.respond(x, both)[0], beyond)[1]
+
+    chain, source = chain_of(unknowns, 1, limits_of(unknowns, 1))
+    own = x[1, source] * (source >= 0)
+    gradient, unused = np.zeros((2, len(own)))
+    assert 2 * cost_and_gradient(chain, own, gradient) == pytest.approx(plain, rel=1e-12)
+    chain.limits[5] = 0.1  # the prices
+    cost_and_gradient(chain, own, gradient)
+    differences = [
+        cost_and_gradient(chain, own + nudge, unused)
+        - cost_and_gradient(chain, own - nudge, unused)
+        for nudge in 1e-6 * np.eye(len(own))
+    ]
+    assert gradient == pytest.approx(np.array(differences) / 2e-6, abs=1e-6)
 
 
 @given(st.integers(0, 10_000), st.sampled_from([40, 120, 360]))

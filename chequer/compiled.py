@@ -1,0 +1,25 @@
+"""Loops that numba compiles on their first use, and keeps on disk where it may."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Loop = TypeVar("Loop", bound=Callable[..., Any])
+
+
+def compiled(loop: Loop) -> Loop:
+    """Sums may be taken in any order, which is the same in every run on one machine.
+
+    The copy on disk is renewed when the file of `loop` changes, but not for a file that it uses.
+    """
+    options: dict[str, Any] = {
+        "nogil": True,
+        "error_model": "numpy",
+        "fastmath": {"contract", "reassoc", "nsz"},
+        "no_cfunc_wrapper": True,
+    }
+    try:
+        return cast(Loop, numba.njit(cache=True, **options)(loop))
+    except RuntimeError:  # there is no folder that it may write to
+        return cast(Loop, numba.njit(**options)(loop))
