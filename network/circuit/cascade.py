@@ -1,5 +1,7 @@
-"""Joining S-parameter blocks with scikit-rf."""
+"""Joining S-parameter blocks: with scikit-rf, or where they have many ports by a linear solve."""
 
+import heapq
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,6 +10,9 @@ import skrf
 from skrf.network import innerconnect_s
 
 from chequer.arrays import Complex, Real
+
+_FEW_PORTS = 16
+"""Of two blocks together. scikit-rf goes through the whole matrix for each node that it joins."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +47,52 @@ def _side_by_side(first: Complex, second: Complex) -> Complex:
     return both
 
 
+def _grown(blocks: Sequence[Block]) -> list[Block]:
+    """The circuit's connected parts, by always joining the neighbours that leave the fewest ports.
+
+    Patches of a lattice then grow alike, and only the last few joins are as wide as the board.
+    """
+    left: dict[int, Block] = {}
+    owners: dict[str, list[int]] = defaultdict(list)
+    pairs: list[tuple[int, int, int]] = []
+
+    def add(number: int, block: Block) -> None:
+        others = [other for node in block.nodes for other in owners[node] if other in left]
+        for other in set(others):
+            ports = len(block.nodes) + len(left[other].nodes) - 2 * others.count(other)
+            heapq.heappush(pairs, (ports, number, other))
+        for node in block.nodes:
+            owners[node].append(number)
+        left[number] = block
+
+    for number, block in enumerate(blocks):
+        add(number, block)
+    while pairs:
+        _, one, other = heapq.heappop(pairs)
+        if one in left and other in left:
+            both, number = (left.pop(other), left.pop(one)), number + 1
+            few = len(both[0].nodes) + len(both[1].nodes) <= _FEW_PORTS
+            add(number, join(both) if few else _joined_at_once(*both))
+    return list(left.values())
+
+
+def _joined_at_once(first: Block, second: Block) -> Block:
+    """With P swapping the ends of each inner node, S = Soo + Soi (P − Sii)⁻¹ Sio."""
+    shared = [node for node in first.nodes if node in second.nodes]
+    nodes, s = first.nodes + second.nodes, _side_by_side(first.s, second.s)
+    inner = [first.nodes.index(node) for node in shared]
+    inner += [len(first.nodes) + second.nodes.index(node) for node in shared]
+    outer = sorted(set(range(len(nodes))) - set(inner))
+    swap = np.roll(np.eye(len(inner)), len(shared), axis=0)
+    within, without = s.take(inner, axis=1), s.take(outer, axis=1)
+    waves = np.linalg.solve(swap - within.take(inner, axis=2), within.take(outer, axis=2))
+    s = without.take(outer, axis=2) + without.take(inner, axis=2) @ waves
+    return Block(tuple(nodes[index] for index in outer), s)
+
+
 def cascade(blocks: Sequence[Block], ports: Sequence[str], frequencies: Real) -> skrf.Network:
     """The whole circuit, with its outer ports in the order of `ports`."""
-    whole = join(blocks)
+    whole = join(_grown(blocks))
     if sorted(whole.nodes) != sorted(ports):
         raise ValueError(f"nodes {sorted(set(whole.nodes) ^ set(ports))} are not joined as listed")
     order = [whole.nodes.index(port) for port in ports]

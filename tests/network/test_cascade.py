@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 from chequer.network.circuit.accuracy import accuracy
-from chequer.network.circuit.cascade import Block, cascade
+from chequer.network.circuit.cascade import Block, cascade, join
 from chequer.network.circuit.sensitivity import solve_waves
 from chequer.network.response import response, tile_matrix
 from chequer.network.topology import Network, Tile
@@ -40,6 +40,19 @@ def test_the_cascade_of_ideal_tiles_is_the_matrix_product(seed):
     assert feed.port_names == PORTS
     assert abs(feed.s[0, 4:, :4] - response(network)).max() < 1e-12
     assert abs(feed.s[0, :4, :4]).max() < 1e-12
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_wide_cascade_is_what_scikit_rf_gives_node_by_node(seed):
+    rng = np.random.default_rng(seed)
+    ends = rng.permutation([f"inner {k // 2}" for k in range(100)] + [f"x{k}" for k in range(20)])
+    groups = [tuple(dict.fromkeys(group)) for group in ends.reshape(-1, 6).tolist()] + [("a", "b")]
+    blocks = [
+        Block(nodes, rng.normal(0, 0.2, (3, len(nodes), len(nodes), 2)) @ [1, 1j])
+        for nodes in groups
+    ]
+    plain = join(blocks)
+    assert abs(cascade(blocks, plain.nodes, np.arange(1, 4.0)).s - plain.s).max() < 1e-10
 
 
 def test_s_is_indexed_out_then_in():
