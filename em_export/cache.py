@@ -44,7 +44,7 @@ def store(folder: Path, key: str, record: Record) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.NamedTemporaryFile(dir=folder, suffix=".part", delete=False) as file:
-            np.savez_compressed(file, allow_pickle=False, seal=_seal(key, record), **record)
+            np.savez(file, allow_pickle=False, seal=_seal(key, record), **record)
         Path(file.name).replace(folder / f"{key}.npz")
     except OSError as error:
         warnings.warn(

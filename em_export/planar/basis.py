@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
-from scipy import sparse
 
 from chequer.arrays import Indices, Real
 from chequer.em_export.planar.mesh import Mesh, shared_sides
@@ -27,12 +26,6 @@ class Basis:
     unknown: Indices
     signs: Real
     shapes: Real
-
-    def matrix(self, values: Real, columns: int) -> sparse.csr_array:
-        """From the unknowns to a quantity on each cell, given its value for each side."""
-        cell, side = np.nonzero(self.unknown >= 0)
-        entries = values[cell, side], (cell, self.unknown[cell, side])
-        return sparse.csr_array(entries, shape=(len(values), columns))
 
 
 @dataclass(frozen=True, eq=False)

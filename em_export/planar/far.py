@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, sparse
+from scipy import fft
 
 from chequer.arrays import Complex, Indices, Real
 from chequer.em_export.planar.model import MeshedCopper
@@ -23,13 +23,44 @@ Spectra = NDArray[np.complex64]
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`spread` takes the unknowns to Jx, Jy, q and I in turn, on the `used` nodes of the grid."""
+    """Sources are spread onto its `used` nodes alone.
+
+    Each point of theirs touches four runs of four of those, which start at its `nodes`, with the
+    products of its `splines` along x and y.
+    """
 
     origin: Real
     step: float
     shape: tuple[int, int]
     used: Indices
-    spread: sparse.csr_array
+    nodes: Indices
+    splines: Real
+    sources: Sources
+    areas: Real
+
+    def spread(self, unknowns: Complex) -> Complex:
+        """Jx, Jy, q and I, shaped (used node, 4, column)."""
+        found = np.zeros((len(self.used), 4, unknowns.shape[1]), complex)
+        self._transfer(np.ascontiguousarray(unknowns), found, back=False)
+        return found
+
+    def gathered(self, potentials: Complex, unknowns: int) -> Complex:
+        """The transpose of `spread`."""
+        found = np.zeros((unknowns, potentials.shape[2]), complex)
+        self._transfer(found, potentials, back=True)
+        return found
+
+    def _transfer(self, unknowns: Complex, nodes: Complex, *, back: bool) -> None:
+        from chequer.em_export.planar.transfers import transfer
+
+        own, points = self.sources, self.sources.points
+        transfer(
+            (own.starts, own.unknown, own.shapes, own.leaving, own.rising, self.areas),
+            (points.starts, points.offsets, points.weights, self.nodes, self.splines),
+            unknowns.view(float),
+            nodes.reshape(len(nodes), -1).view(float),
+            back,
+        )
 
     @property
     def padded(self) -> tuple[int, int]:
@@ -52,21 +83,13 @@ def grid_for(structure: MeshedCopper, sources: Sources, reach: float) -> Grid:
     places -= corner
     first = places.astype(np.intp)
     rows, columns = (first.max(axis=0) + 4).tolist()
-    along_x, along_y = _splines(places - first).transpose(1, 0, 2)
-    weights = along_x[:, :, None] * along_y[:, None] * points.weights[:, None, None]
-    stencil = (columns * np.arange(4)[:, None] + np.arange(4)).ravel()
-    nodes = ((first @ [columns, 1])[:, None] + stencil).ravel()
-    touched = np.bincount(nodes, minlength=rows * columns) > 0
-    entries = weights.ravel(), (np.cumsum(touched) - 1)[nodes], 16 * np.arange(len(places) + 1)
-    splines = sparse.csc_array(entries, shape=(touched.sum(), len(places))).tocsr()
-    areas = sparse.diags_array(mesh.areas[points.cell])
-    cells = splines @ sparse.csr_array(
-        (np.ones(len(places)), (np.arange(len(places)), points.cell))
-    )
-    parts = [splines @ (areas @ sources.x), splines @ (areas @ sources.y)]
-    parts += [cells @ sources.leaving, cells @ sources.rising]
-    spread = sparse.vstack(parts, format="csr")
-    return Grid((corner - 1) * step, step, (rows, columns), np.flatnonzero(touched), spread)
+    runs = (first @ [columns, 1])[:, None] + columns * np.arange(4)
+    touched = np.zeros(rows * columns, bool)
+    for along in range(4):
+        touched[runs + along] = True
+    used, nodes = np.flatnonzero(touched), (np.cumsum(touched) - 1)[runs]
+    origin, splines = (corner - 1) * step, _splines(places - first)
+    return Grid(origin, step, (rows, columns), used, nodes, splines, sources, mesh.areas)
 
 
 def _splines(t: Real) -> Real:
@@ -87,21 +110,18 @@ def far_spectra(grid: Grid, split: Split) -> Spectra:
 
 def far_reactions(grid: Grid, spectra: Spectra, currents: Complex) -> Complex:
     """The far part of the operator, applied to each column."""
+    from chequer.em_export.planar.transfers import apply_kernels
+
     (rows, columns), (long, wide) = grid.shape, grid.padded
-    spread = (grid.spread @ np.ascontiguousarray(currents).view(float)).view(complex)
-    spread = spread.reshape(4, len(grid.used), -1)
+    spread = grid.spread(currents)
+    each = np.ascontiguousarray(spread.T, np.complex64)
     planes = np.zeros((4, rows * columns), np.complex64)
-    for column in range(currents.shape[1]):
-        planes[:, grid.used] = spread[..., column]
+    for own in each:
+        planes[:, grid.used] = own
         waves = fft.fft(planes.reshape(4, rows, columns), long, axis=1)
-        waves = fft.fft(waves, wide, axis=2)
-        on_posts = spectra[2] * waves[2]
-        waves[:2] *= spectra[0]
-        waves[2] *= spectra[1]
-        waves[2] += spectra[2] * waves[3]
-        waves[3] *= spectra[3]
-        waves[3] += on_posts
+        apply_kernels(waves := fft.fft(waves, wide, axis=2), spectra)
         waves = fft.ifft(waves, axis=2, overwrite_x=True)[..., :columns]
-        waves = fft.ifft(waves, axis=1, overwrite_x=True)[:, :rows]
-        spread[..., column] = waves[:, grid.used // columns, grid.used % columns]
-    return (grid.spread.T @ spread.reshape(-1, currents.shape[1]).view(float)).view(complex)
+        waves = fft.ifft(waves, axis=1)
+        waves.reshape(4, -1).take(grid.used, axis=1, out=own)
+    spread[:] = each.T
+    return grid.gathered(spread, len(currents))

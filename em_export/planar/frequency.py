@@ -1,18 +1,20 @@
 """A problem's S-parameters at one frequency."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from chequer.em_export.cache import Record
 from chequer.em_export.planar import leads
+from chequer.em_export.planar.factors import kept_in
 from chequer.em_export.planar.green import kernels_for, slab_at
 from chequer.em_export.planar.model import Model
 from chequer.em_export.planar.system import System, driven, system_of
 from chequer.errors import SolverError
 from chequer.units import format_frequency
 
-_TOLERANCE = 1e-3
+_TOLERANCE, _OF_STANDARDS = 0.015, 1e-5
 _GAIN = 1.02  # of a wave's amplitude: more than the leads' radiation can explain
 
 
@@ -31,17 +33,22 @@ def prepare(model: Model) -> Prepared:
     return Prepared(model, system_of(model.structure), standards)
 
 
-def solve_at(prepared: Prepared, frequency: float) -> Record:
-    """`s`, and at the design frequency the `volts` and `currents` for 1 W into each port."""
+def solve_at(prepared: Prepared, frequency: float, folder: Path | None) -> Record:
+    """`s`, and at the design frequency the `volts` and `currents` for 1 W into each port.
+
+    The pieces' factors are kept in the `folder`, if there is one, and not in memory.
+    """
     model, medium = prepared.model, prepared.model.structure.medium
     systems = [prepared.system, *prepared.standards.values()]
     kernels = kernels_for(slab_at(medium, frequency), max(s.furthest for s in systems))
     transfers = {}
     for index, system in prepared.standards.items():
-        admittance, currents = driven(system, kernels, _TOLERANCE**2)
-        crossing = model.standards[index].crossing @ currents
+        admittance, currents = driven(system, kernels, _OF_STANDARDS, [])
+        crossing = model.standards[index].crossing @ currents[system.numbers]
         transfers[index] = leads.to_the_planes(admittance, crossing)
-    admittance, currents = driven(prepared.system, kernels, _TOLERANCE)
+    with kept_in(folder) as store:
+        admittance, currents = driven(prepared.system, kernels, _TOLERANCE, store)
+    del store
     each = [transfers[model.standards.index(standard)] for standard in model.standards]
     s, drive = leads.scattering(admittance, model.groups, each)
     if not (np.isfinite(s).all() and np.linalg.norm(s, 2) < _GAIN):
@@ -52,4 +59,5 @@ def solve_at(prepared: Prepared, frequency: float) -> Record:
         )
     if frequency != medium.frequency:
         return {"s": s}
-    return {"s": s, "volts": drive, "currents": (currents @ drive).astype(np.complex64)}
+    currents = currents.astype(np.complex64)[prepared.system.numbers]
+    return {"s": s, "volts": drive, "currents": currents @ drive.astype(np.complex64)}

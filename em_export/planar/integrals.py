@@ -1,25 +1,30 @@
-"""The loops over pairs of cells, which numba compiles once and keeps."""
+"""The loops over pairs of cells."""
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from chequer.arrays import Complex, Indices, Real
-
-Loop = TypeVar("Loop", bound=Callable[..., Any])
-
-
-def _compiled(loop: Loop) -> Loop:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-    try:
-        return cast(Loop, numba.njit(cache=True, **options)(loop))
-    except RuntimeError:  # there is no folder that it may write to
-        return cast(Loop, numba.njit(**options)(loop))
+from chequer.em_export.planar.compiled import compiled
 
 
-@_compiled
+@compiled
+def gaps_between(corners: Real, centroids: Real, own: Indices, other: Indices) -> Real:
+    """A lower bound on the gap within each pair. `corners` are measured from the centroids."""
+    gaps = np.empty(len(own))
+    for pair in range(len(own)):
+        x = centroids[other[pair], 0] - centroids[own[pair], 0]
+        y = centroids[other[pair], 1] - centroids[own[pair], 1]
+        distance, ahead, behind = math.sqrt(x * x + y * y), 0.0, 0.0
+        for k in range(4):
+            ahead = max(ahead, corners[own[pair], k, 0] * x + corners[own[pair], k, 1] * y)
+            behind = min(behind, corners[other[pair], k, 0] * x + corners[other[pair], k, 1] * y)
+        gaps[pair] = distance + (behind - ahead) / max(distance, 1e-30)
+    return gaps
+
+
+@compiled
 def singular_moments(
     corners: Real, centroids: Real, outer: Indices, inner: Indices, rule: Real, out: Real
 ) -> None:
@@ -68,36 +73,33 @@ def singular_moments(
                         out[pair, row, 2] += factor * by_y
 
 
-@_compiled
+@compiled
 def add_reactions(
-    pairs: tuple[Indices, Indices, Indices, Real],
+    first: int,
+    last: int,
+    pairs: tuple[Indices, Indices, Indices, Indices, Real],
     points: tuple[Indices, Real, Real, Real],
-    basis: tuple[Indices, Real, Real, Real],
-    kernels: tuple[Real, float, Complex],
-    matrix: tuple[Indices, Indices, Complex, Complex],
-    scratch: tuple[Indices, Complex, Complex],
+    sources: tuple[Indices, Indices, Real, Real, Real],
+    kernels: tuple[Real, float, Complex, Complex, Complex],
+    places: Indices,
+    matrix: Complex,
 ) -> None:
-    """Add each pair's reaction to the compressed rows of `matrix`, and half a cell's on itself.
+    """Add the reactions of some rows of `pairs` to `matrix`, and half a cell's on itself.
 
-    `pairs` is the compressed rows of the cells' neighbours, and where each pair has its singular
-    moments, or −1. `points` is the quadrature's starts, offsets and areas, and the centroids.
-    `basis` is the unknowns, shapes, divergences and ramps. `kernels` is a table of A and P without
-    their singular terms, its entries per metre, and those terms. The last of `matrix` receives
-    each pair's reaction per divergence.
+    `pairs` has the fields of `Pairs`. `points` is the quadrature's starts, offsets and areas, and
+    the centroids. `sources` is their starts, unknowns, shapes and divergences, and the cells'
+    ramps. `kernels` is a table of A and P without their singular terms, its entries per metre,
+    those terms, and what the sheet adds within a cell, to its moments and to its scalar reaction.
+    `places` has each unknown's row of the matrix.
     """
-    rows, neighbours, slots, singular = pairs
+    cells, rows, neighbours, slots, singular = pairs
     starts, offsets, areas, centroids = points
-    unknown, shapes, charges, ramps = basis
-    table, scale, strengths = kernels
-    row_starts, columns, data, scalars = matrix
-    places, moments, tested = scratch
-    for own in range(len(rows) - 1):
-        for side in range(4):
-            if unknown[own, side] >= 0:
-                row = unknown[own, side]
-                for place in range(row_starts[row], row_starts[row + 1]):
-                    places[columns[place], side] = place
-        for pair in range(rows[own], rows[own + 1]):
+    entries, unknown, shapes, charges, ramps = sources
+    table, scale, strengths, sheet, charging = kernels
+    moments, tested = np.empty((3, 3), np.complex128), np.empty((2, 3), np.complex128)
+    for rank in range(first, last):
+        own = cells[rank]
+        for pair in range(rows[rank], rows[rank + 1]):
             other, slot = neighbours[pair], slots[pair]
             apart_x = centroids[own, 0] - centroids[other, 0]
             apart_y = centroids[own, 1] - centroids[other, 1]
@@ -135,25 +137,26 @@ def add_reactions(
                     both = ramps[own, 0, i] * ramps[other, 0, j]
                     both += ramps[own, 1, i] * ramps[other, 1, j]
                     scalar += both * moments[i + 1, j + 1].real
-            half = 0.5 if other == own else 1.0
-            scalars[pair] = half * scalar
-            for side in range(4):
-                if unknown[own, side] < 0:
-                    continue
+            half = 1.0
+            if other == own:
+                half, scalar = 0.5, scalar + charging[own]
+                for i in range(3):
+                    for j in range(3):
+                        moments[i, j] += sheet[own, i, j]
+            for side in range(entries[own], entries[own + 1]):
                 for axis in range(2):
                     for j in range(3):
                         real = imag = 0.0
                         for i in range(3):
-                            real += shapes[own, side, axis, i] * moments[i, j].real
-                            imag += shapes[own, side, axis, i] * moments[i, j].imag
+                            real += shapes[side, axis, i] * moments[i, j].real
+                            imag += shapes[side, axis, i] * moments[i, j].imag
                         tested[axis, j] = complex(real, imag)
-                for across in range(4):
-                    if unknown[other, across] < 0:
-                        continue
-                    both = charges[own, side] * charges[other, across]
+                row = places[unknown[side]]
+                for across in range(entries[other], entries[other + 1]):
+                    both = charges[side] * charges[across]
                     real, imag = both * scalar.real, both * scalar.imag
                     for axis in range(2):
                         for j in range(3):
-                            real += shapes[other, across, axis, j] * tested[axis, j].real
-                            imag += shapes[other, across, axis, j] * tested[axis, j].imag
-                    data[places[unknown[other, across], side]] += complex(half * real, half * imag)
+                            real += shapes[across, axis, j] * tested[axis, j].real
+                            imag += shapes[across, axis, j] * tested[axis, j].imag
+                    matrix[row, places[unknown[across]]] += complex(half * real, half * imag)

@@ -83,8 +83,8 @@ def running(
             model = model_of(problem, sizes)
             needed = estimate_for(model.structure, joblib.effective_n_jobs(solver.jobs))
             check_memory(problem.name, needed)
-            prepared = prepare(model)
-            return needed.jobs, lambda frequency: solve_at(prepared, frequency)
+            prepared, spare = prepare(model), folder if needed.on_disk else None
+            return needed.jobs, lambda frequency: solve_at(prepared, frequency, spare)
 
         def solved(frequency: float) -> tuple[float, Record]:
             record = workers()[1](frequency)
@@ -125,12 +125,12 @@ def _on_a_worker(problem: Problem, sizes: Sizes, frequency: float) -> Record:
     # The worker's other threads may be solving too, so the limit is never lifted.
     _pools().limit(limits=1)
     with _preparing:
-        prepared = _prepared(problem, sizes)
-    return solve_at(prepared, frequency)
+        prepared, on_disk = _prepared(problem, sizes)
+    return solve_at(prepared, frequency, planar_folder(None) if on_disk else None)
 
 
 @lru_cache(maxsize=1)
-def _prepared(problem: Problem, sizes: Sizes) -> Prepared:
+def _prepared(problem: Problem, sizes: Sizes) -> tuple[Prepared, bool]:
     model = model_of(problem, sizes)
-    check_memory(problem.name, estimate_for(model.structure, 1))
-    return prepare(model)
+    check_memory(problem.name, needed := estimate_for(model.structure, 1))
+    return prepare(model), needed.on_disk

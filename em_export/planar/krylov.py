@@ -21,9 +21,12 @@ def _inner(a: Complex, b: Complex) -> Complex:
 
 
 def block_gcr(
-    operator: Operator, preconditioner: Operator, right: Complex, tolerance: float, most: int
+    near_inverse: Operator, far: Operator, right: Complex, tolerance: float, most: int
 ) -> tuple[Complex, Complex, int]:
-    """The solutions, their residuals, and the steps taken: `most` if it has not converged."""
+    """The solutions of (near + far) x = right, their residuals, and the steps taken.
+
+    Those are `most` if it has not converged.
+    """
     solution, residual = np.zeros_like(right), right.copy()
     scale = np.linalg.norm(right, axis=0)
     kept: list[tuple[Complex, Complex]] = []
@@ -33,8 +36,8 @@ def block_gcr(
         if sizes[-1] < tolerance**2:
             return solution, residual, step
         large = sizes > max(tolerance**2 / 4, 1e-10 * sizes[-1])
-        directions = preconditioner(residual @ (mixes / scale[:, None])[:, large])
-        images = operator(directions)
+        images = residual @ (mixes / scale[:, None])[:, large]
+        images += far(directions := near_inverse(images))
         if len(kept) == KEPT:
             kept.clear()
         for earlier, their_images in kept:

@@ -17,30 +17,34 @@ from chequer.em_export.planar.far import STEPS_PER_REACH
 from chequer.em_export.planar.model import MeshedCopper
 from chequer.em_export.planar.problem import Problem
 from chequer.em_export.planar.sizes import Sizes
-from chequer.em_export.planar.system import BLOCK, reach_for, reach_of
+from chequer.em_export.planar.system import ports_together, reach_for, reach_of
 from chequer.errors import InputError
 from chequer.units import format_frequency
 
 THICKEST = 0.1
 """In wavelengths in the laminate. Beyond it a via's current is no longer the same all along it."""
 _LOWEST = 1e-5  # the same measure, below which rounding hides the inductance
-_BYTES_PER_PAIR = 220, 420  # shared by all frequencies, and for each
-_BYTES_PER_NODE = 600
-_BLOCKS_HELD = 16
-_MOST_PAIRS = 9.5e6  # SuperLU counts its storage in 32 bits
-_FEWEST_NEIGHBOURS = 20
+# Bytes that all frequencies share, that each one needs, and that its pieces' factors take:
+_SHARED_PER_PAIR, _SHARED_PER_CELL = 100, 2000
+_EACH_PER_NODE, _EACH_PER_CELL, _BLOCKS_HELD = 500, 500, 14
+_FACTORS_PER_PAIR = 35  # for each doubling of the pairs beyond 2⁹
+_MOST_CELLS = 2e6
 _LEAST_DENSITY = 0.85  # of wide copper's cells, in a square of the longest side
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """Bytes: `memory` is for `jobs` frequencies at a time, and `least_memory` for one."""
+    """Bytes: `memory` is for `jobs` frequencies at a time.
+
+    `least_memory` is for one, with its pieces `on_disk`, which is where they go if they must.
+    """
 
     unknowns: int
     cells: int
     jobs: int
     memory: float
     least_memory: float
+    on_disk: bool = False
 
 
 def check_range(problem: Problem, frequencies: Real) -> None:
@@ -140,37 +144,22 @@ def _place(point: tuple[float, float]) -> str:
 def check_size(problem: Problem, sizes: Sizes) -> None:
     """Refuse copper that is not even worth meshing, such as millimetres taken for metres."""
     cells = max(problem.copper.length / sizes.cell, problem.copper.area / (2 * sizes.cell**2))
-    if cells > _MOST_PAIRS / _FEWEST_NEIGHBOURS:
+    if cells > _MOST_CELLS:
         left, bottom, right, top = problem.copper.bounds
         raise InputError(
             f"The copper of {problem.name!r} spans {right - left:.3g} × {top - bottom:.3g} m and "
             f"would need over {cells:.2g} cells. Check its unit of length, or solve a part of it."
         )
-    _check_pairs(*_least_count(problem, sizes))
 
 
 def least_estimate(problem: Problem, sizes: Sizes) -> Estimate:
-    """A bound that needs no mesh. It is near the truth for wide copper, and nothing for lines."""
-    unknowns, pairs = _least_count(problem, sizes)
-    memory = pairs * sum(_BYTES_PER_PAIR)
-    return Estimate(unknowns, unknowns // 2, 1, memory, memory)
-
-
-def _least_count(problem: Problem, sizes: Sizes) -> tuple[int, float]:
-    """The unknowns, and the pairs of near cells, in the copper that lies far from any edge."""
-    reach = reach_for(problem.medium.substrate.height, sizes.cell)
+    """A bound that needs no mesh: from the cells far from any edge, or those along the edges."""
+    copper, reach = problem.copper, reach_for(problem.medium.substrate.height, sizes.cell)
     density = _LEAST_DENSITY / sizes.cell**2
-    cells = density * max(problem.copper.area - reach * problem.copper.length, 0)
-    return round(2 * cells), cells * density * math.pi * reach**2 / 2
-
-
-def _check_pairs(unknowns: int, pairs: float) -> None:
-    if pairs > _MOST_PAIRS:
-        raise InputError(
-            f"{unknowns:,} unknowns, as close as these lie, are more than the planar "
-            f"solver can factor. Lower the refinement to {0.9 * (_MOST_PAIRS / pairs) ** 0.3:.2f} "
-            "of what it is, or solve the copper in parts."
-        )
+    inner = density * max(copper.area - reach * copper.length, 0)
+    cells = inner + 1.5 * copper.length / sizes.cell
+    pairs = inner * density * math.pi * reach**2 / 2 + (cells - inner) * 3 * reach / sizes.cell
+    return _estimate(round(1.6 * cells), round(cells), pairs, 0, len(problem.ports), 1)
 
 
 def estimate_for(structure: MeshedCopper, jobs: int) -> Estimate:
@@ -178,16 +167,22 @@ def estimate_for(structure: MeshedCopper, jobs: int) -> Estimate:
     reach, centroids = reach_of(structure), structure.mesh.centroids
     sample = centroids[:: max(len(centroids) // 2000, 1)]
     neighbours = KDTree(centroids).query_ball_point(sample, reach, return_length=True).mean()
-    pairs = len(centroids) * neighbours / 2
-    _check_pairs(structure.unknowns, pairs)
-    nodes = np.prod(np.ptp(centroids, axis=0) * STEPS_PER_REACH / reach + 8)
-    blocks = _BLOCKS_HELD * min(structure.sources, BLOCK) + 4 * structure.sources
-    shared = float(pairs * _BYTES_PER_PAIR[0])
-    each = float(
-        pairs * _BYTES_PER_PAIR[1] + nodes * _BYTES_PER_NODE + 16 * structure.unknowns * blocks
-    )
-    jobs = max(min(jobs, int((0.8 * free_memory() - shared) / each)), 1)
-    return Estimate(structure.unknowns, len(centroids), jobs, shared + jobs * each, shared + each)
+    nodes = float(np.prod(np.ptp(centroids, axis=0) * STEPS_PER_REACH / reach + 8))
+    pairs = len(centroids) * float(neighbours) / 2
+    return _estimate(structure.unknowns, len(centroids), pairs, nodes, structure.sources, jobs)
+
+
+def _estimate(
+    unknowns: int, cells: int, pairs: float, nodes: float, ports: int, jobs: int
+) -> Estimate:
+    shared = pairs * _SHARED_PER_PAIR + cells * _SHARED_PER_CELL
+    columns = _BLOCKS_HELD * min(ports, ports_together(unknowns)) + 2 * ports
+    each = nodes * _EACH_PER_NODE + cells * _EACH_PER_CELL + 16 * unknowns * columns
+    factors, free = _FACTORS_PER_PAIR * pairs * math.log2(2 + pairs / 2**9), 0.8 * free_memory()
+    on_disk = shared + each + factors > free
+    held = each + factors * (not on_disk)
+    jobs = max(min(jobs, int((free - shared) / held)), 1)
+    return Estimate(unknowns, cells, jobs, shared + jobs * held, shared + each, on_disk)
 
 
 def free_memory() -> float:

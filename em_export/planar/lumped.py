@@ -1,11 +1,12 @@
 """The rest of the sparse operator: the sheet's own impedance, the chips, and the posts."""
 
+from dataclasses import dataclass
+
 import numpy as np
-from scipy import sparse
 from scipy.constants import mu_0
 from scipy.spatial import KDTree
 
-from chequer.arrays import Complex
+from chequer.arrays import Complex, Indices, Real
 from chequer.em_export.planar.model import MeshedCopper
 from chequer.em_export.planar.sheet import line_impedance, sheet_for
 from chequer.em_export.planar.sources import Sources
@@ -31,35 +32,52 @@ def post_resistance(structure: MeshedCopper, frequency: float) -> Complex:
     return np.append(np.full(structure.sources, Z0 + 0j), skin * substrate.height / np.array(walls))
 
 
-def impedances(structure: MeshedCopper, sources: Sources, frequency: float) -> sparse.csr_array:
-    """Of the sheet, the posts and the chips, in ohms."""
-    points, areas = sources.points, structure.mesh.areas
-    along, charging = sheet_impedance(structure, frequency)
-    sheet = sparse.diags_array((along * areas)[points.cell] * points.weights)
-    posts = np.append(np.zeros(structure.basis.count), post_resistance(structure, frequency))
-    total = sparse.diags_array(posts) + sum(j.T @ (sheet @ j) for j in (sources.x, sources.y))
-    total += sources.leaving.T @ (sparse.diags_array(charging / areas) @ sources.leaving)
-    if structure.through is not None:
+@dataclass(frozen=True, eq=False)
+class Lumped:
+    """Half of the near reactions of the posts and the chips, at these `rows` and `columns`.
+
+    Each is a real factor times one of the terms that `values` lists: X and V at the `distances`,
+    and the impedance of each post and chip.
+    """
+
+    rows: Indices
+    columns: Indices
+    factors: Real
+    terms: Indices
+    distances: Real
+
+    def values(self, structure: MeshedCopper, split: Split, frequency: float) -> Complex:
         chips = [chip.impedance(2 * np.pi * frequency) for chip in structure.resistors]
-        total += structure.through.T @ sparse.diags_array(chips) @ structure.through
-    return total.tocsr()
+        ohms = np.append(post_resistance(structure, frequency), chips)
+        kernels = split.near(self.distances)[:, 2:].T
+        return self.factors * np.append(kernels, ohms / (2j * np.pi * frequency * mu_0))[self.terms]
 
 
-def post_reactions(structure: MeshedCopper, sources: Sources, split: Split) -> sparse.csr_array:
-    """Half of the posts' near reactions, on the charges and on each other."""
+def lumped_of(structure: MeshedCopper, sources: Sources, reach: float) -> Lumped:
     centres = np.array([post.centre for post in structure.posts])
-    radii, first = np.array([post.radius for post in structure.posts]), structure.basis.count
-    tree, unknowns, reach = KDTree(centres), structure.unknowns, split.reach
+    radii = np.array([post.radius for post in structure.posts])
+    tree, posts = KDTree(centres), structure.basis.count + np.arange(len(centres))
 
-    found = tree.sparse_distance_matrix(
-        KDTree(structure.mesh.centroids), reach, output_type="ndarray"
-    )
-    distance = np.minimum(np.hypot(found["v"], radii[found["i"]]), reach)
-    entries = split.near(distance)[:, 2], (found["j"], first + found["i"])
-    on_charges = sources.leaving.T @ sparse.csr_array(entries, shape=sources.leaving.shape)
+    cells = KDTree(structure.mesh.centroids)
+    found = tree.sparse_distance_matrix(cells, reach, output_type="ndarray")
+    to_cells = np.minimum(np.hypot(found["v"], radii[found["i"]]), reach)
+    charges = sources.matrix(sources.leaving, structure.unknowns)[found["j"]].tocoo()
+    parts = [(charges.col, posts[found["i"][charges.row]], charges.data, charges.row)]
 
     found = tree.sparse_distance_matrix(tree, reach, output_type="ndarray")
     # The mean logarithm of the distance to a tube is that of its radius, from within or on it.
-    distance = np.maximum(found["v"], np.maximum(radii[found["i"]], radii[found["j"]]))
-    entries = split.near(distance)[:, 3] / 2, (first + found["i"], first + found["j"])
-    return on_charges + sparse.csr_array(entries, shape=(unknowns, unknowns))
+    to_posts = np.maximum(found["v"], np.maximum(radii[found["i"]], radii[found["j"]]))
+    distances = np.append(to_cells, to_posts)
+    terms = len(distances) + len(to_cells) + np.arange(len(found))
+    parts.append((posts[found["i"]], posts[found["j"]], np.full(len(found), 0.5), terms))
+
+    first = 2 * len(distances)
+    parts.append((posts, posts, np.full(len(posts), 0.5), first + np.arange(len(posts))))
+    for index in range(len(structure.resistors)):
+        assert structure.through is not None
+        through = structure.through[[index]].tocoo()
+        rows, columns = (each.ravel() for each in np.meshgrid(through.col, through.col))
+        shares = np.outer(through.data, through.data).ravel() / 2
+        parts.append((rows, columns, shares, np.full(len(rows), first + len(posts) + index)))
+    rows, columns, factors, terms = map(np.concatenate, zip(*parts, strict=True))
+    return Lumped(rows, columns, factors, terms, distances)

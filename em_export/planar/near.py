@@ -1,15 +1,15 @@
 """The sparse part of the operator: the reactions between cells within reach of each other."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from chequer.arrays import Indices, Real
+from chequer.arrays import Complex, Indices, Real
 from chequer.em_export.planar.basis import gauss
 from chequer.em_export.planar.mesh import Mesh
-from chequer.em_export.planar.model import MeshedCopper
 from chequer.em_export.planar.sources import Sources
 from chequer.em_export.planar.split import Split
 
@@ -20,56 +20,47 @@ _TOUCHING = 0.2
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """Compressed rows of each cell's neighbours, each pair once, and its slot in `singular`."""
+    """Compressed rows of the later neighbours of the `cells`, and their slots in `singular`."""
 
+    cells: Indices
     rows: Indices
     neighbours: Indices
     slots: Indices
     singular: Real
-    pattern: sparse.csr_array
-    """The entries of the matrix to which the pairs add."""
 
 
-def pairs_within(structure: MeshedCopper, reach: float) -> Pairs:
-    from chequer.em_export.planar.integrals import singular_moments
-
-    mesh, count = structure.mesh, len(structure.mesh.cells)
+def neighbours_within(mesh: Mesh, reach: float) -> Indices:
+    """Two rows, with each pair of cells once, and each cell with itself."""
     found = KDTree(mesh.centroids).query_pairs(reach, output_type="ndarray")
-    own, other = np.concatenate([found.T, np.tile(np.arange(count), (2, 1))], axis=1)
-    adjacent = sparse.csr_array((np.ones(len(own), bool), (own, other)), shape=(count, count))
-    adjacent.sort_indices()
-    rows, other = adjacent.indptr.astype(np.intp), adjacent.indices.astype(np.intp)
-    own = np.repeat(np.arange(count), np.diff(rows))
+    return np.concatenate([found.T, np.tile(np.arange(len(mesh.cells)), (2, 1))], axis=1)
+
+
+def pairs_of(mesh: Mesh, neighbours: Indices, cells: Indices) -> Pairs:
+    """Each pair goes to that of its two which comes first in `cells`."""
+    from chequer.em_export.planar.integrals import gaps_between, singular_moments
+
+    ranks = np.argsort(cells)[neighbours]
+    entries = np.ones(ranks.shape[1], bool), (np.minimum(*ranks), np.maximum(*ranks))
+    adjacent = sparse.csr_array(entries, shape=(len(cells),) * 2)
+    rows, other = adjacent.indptr.astype(np.intp), cells[adjacent.indices]
+    own = np.repeat(cells, np.diff(rows))
 
     corners = mesh.corners - mesh.centroids[:, None]
     lengths = 2 * np.linalg.norm(corners, axis=2).max(axis=1)
-    close, gaps = _close(mesh, corners, lengths, own, other)
-    swap = lengths[own[close]] > lengths[other[close]]
-    outer, inner = np.where(swap, [other[close], own[close]], [own[close], other[close]])
-    singular, touching = np.empty((len(close), 3, 3)), gaps < _TOUCHING * lengths[outer]
+    gaps = gaps_between(corners, mesh.centroids, own, other)
+    close = np.flatnonzero(gaps < _CLOSE * np.maximum(lengths[own], lengths[other]))
+    slots = np.full(len(own), -1, np.intp)
+    slots[close] = np.arange(len(close))
+    own, near = own[close], other[close]
+    swap = (lengths[own] > lengths[near]) | (lengths[own] == lengths[near]) & (own > near)
+    outer, inner = np.where(swap, [near, own], [own, near])
+    singular, touching = np.empty((len(close), 3, 3)), gaps[close] < _TOUCHING * lengths[outer]
     for chosen, rule in ((touching, _crowded(5)), (~touching, np.array(gauss(3)))):
         moments = np.zeros((np.count_nonzero(chosen), 3, 3))
         singular_moments(corners, mesh.centroids, outer[chosen], inner[chosen], rule, moments)
         singular[chosen] = moments
     singular[swap] = singular[swap].transpose(0, 2, 1)
-    slots = np.full(len(own), -1, np.intp)
-    slots[close] = np.arange(len(close))
-    sides = structure.basis.matrix(np.ones((count, 4), bool), structure.unknowns)
-    return Pairs(rows, other, slots, singular, sides.T.tocsr() @ (adjacent @ sides))
-
-
-def _close(
-    mesh: Mesh, corners: Real, lengths: Real, own: Indices, other: Indices
-) -> tuple[Indices, Real]:
-    """The pairs that Gauss's points cannot integrate, and a lower bound on the gap within each."""
-    apart = mesh.centroids[other] - mesh.centroids[own]
-    distance, longer = np.hypot(*apart.T), np.maximum(lengths[own], lengths[other])
-    close = np.flatnonzero(distance < _CLOSE * longer + (lengths[own] + lengths[other]) / 2)
-    axis = (apart[close] / np.maximum(distance[close], 1e-30)[:, None])[..., None]
-    gaps = distance[close] + (corners[other[close]] @ axis).min(axis=(1, 2))
-    gaps -= (corners[own[close]] @ axis).max(axis=(1, 2))
-    kept = gaps < _CLOSE * longer[close]
-    return close[kept], gaps[kept]
+    return Pairs(cells, rows, other, slots, singular)
 
 
 def _crowded(order: int) -> Real:
@@ -91,32 +82,24 @@ def _ramps(mesh: Mesh) -> Real:
 
 
 def cell_reactions(
-    structure: MeshedCopper, sources: Sources, pairs: Pairs, split: Split
-) -> sparse.csr_array:
-    """Half the reactions between cells: the whole is this and its transpose."""
+    mesh: Mesh, sources: Sources, pairs: Pairs, split: Split, along: Complex, charging: Complex
+) -> Callable[[int, int, Indices, Complex], None]:
+    """A function that adds half the reactions of a range of the pairs' rows to a matrix.
+
+    It also takes each unknown's row there. `along` and `charging` are the sheet's own impedances.
+    """
     from chequer.em_export.planar.integrals import add_reactions
 
-    mesh, basis, points, pattern = structure.mesh, structure.basis, sources.points, pairs.pattern
-    scale = _TABLE / split.kernels.slab.height
+    points, areas, scale = sources.points, mesh.areas, _TABLE / split.kernels.slab.height
     furthest = split.reach + 2 * np.linalg.norm(points.offsets, axis=1).max()
     values = split.near(np.arange(int(furthest * scale) + 3) / scale)[:, :2]
     table = np.concatenate([values[:-1], np.diff(values, axis=0)], axis=1).view(float)
-    data, scalars = np.zeros(pattern.nnz, complex), np.empty(len(pairs.neighbours), complex)
-    starts, columns = (
-        part.astype(np.int32, copy=False) for part in (pattern.indptr, pattern.indices)
+    charges = sources.leaving / np.repeat(areas, np.diff(sources.starts))
+    sheet = (along * areas)[:, None, None] * sources.moments
+    given = (
+        (pairs.cells, pairs.rows, pairs.neighbours, pairs.slots, pairs.singular),
+        (points.starts, points.offsets, points.weights * areas[points.cell], mesh.centroids),
+        (sources.starts, sources.unknown, sources.shapes, charges, _ramps(mesh)),
+        (table, scale, split.kernels.slab.singular, sheet, charging * areas),
     )
-    add_reactions(
-        (pairs.rows, pairs.neighbours, pairs.slots, pairs.singular),
-        (points.starts, points.offsets, points.weights * mesh.areas[points.cell], mesh.centroids),
-        (basis.unknown, basis.shapes, basis.signs / mesh.areas[:, None], _ramps(mesh)),
-        (table, scale, split.kernels.slab.singular),
-        (starts, columns, data, scalars),
-        (np.empty((basis.count, 4), np.intp), np.empty((3, 3), complex), np.empty((2, 3), complex)),
-    )
-    # The loop knows only the sheet's unknowns, and the posts leave charge on cells too.
-    half = sparse.csr_array((scalars, pairs.neighbours, pairs.rows), shape=(len(mesh.cells),) * 2)
-    per_area = sparse.diags_array(1 / mesh.areas)
-    posts = (per_area @ sources.rising).T.tocsr()
-    potentials = (posts @ half + (half @ posts.T).T) @ per_area
-    on_posts = potentials @ (sources.leaving + sources.rising / 2)
-    return sparse.csr_array((data, columns, starts), shape=pattern.shape) - on_posts
+    return lambda first, last, places, matrix: add_reactions(first, last, *given, places, matrix)

@@ -84,10 +84,8 @@ def overlap(currents: Currents) -> Complex:
 def losses(currents: Currents) -> Losses:
     structure, unknowns = currents.model.structure, currents.unknowns
     sources, frequency = sources_of(structure), structure.medium.frequency
-    cell = sources.points.cell
-    ohms = (sheet_impedance(structure, frequency)[0].real * structure.mesh.areas)[cell]
-    ohms *= sources.points.weights
-    copper = ohms @ (abs(sources.x @ unknowns) ** 2 + abs(sources.y @ unknowns) ** 2)
+    ohms = sheet_impedance(structure, frequency)[0].real * structure.mesh.areas
+    copper = ohms @ sources.mean_square(unknowns)
     vias = abs(unknowns[structure.basis.count + structure.sources :]) ** 2
     copper += post_resistance(structure, frequency)[structure.sources :].real @ vias
     resistors = np.zeros(unknowns.shape[1])
@@ -133,10 +131,10 @@ def _gridded(currents: Currents) -> tuple[Grid, Complex]:
     """Jx, Jy and the posts' current on a grid, shaped (x, y, 3, port)."""
     structure = currents.model.structure
     grid = grid_for(structure, sources_of(structure), reach_of(structure))
-    used = (grid.spread @ currents.unknowns).reshape(4, len(grid.used), -1)[[0, 1, 3]]
+    used = grid.spread(currents.unknowns)[:, [0, 1, 3]]
     x, y = np.divmod(grid.used, grid.shape[1])
     found = np.zeros((x.max() + 1, y.max() + 1, 3, used.shape[-1]), complex)
-    found[x, y] = used.swapaxes(0, 1)
+    found[x, y] = used
     return grid, found
 
 
