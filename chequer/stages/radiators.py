@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from chequer.em_export.model.radiating import ground_of
 from chequer.em_export.tuning.radiators import embedded, tuned_radiators
 from chequer.layout.circuit import sweep
 from chequer.progress import Progress
@@ -14,7 +15,7 @@ _RADIATORS_DENSITY = 0.75  # of a feed's, which must resolve tenths of a degree
 
 
 def tune_radiators(layout: Layout, progress: Progress) -> Layout:
-    """With `full_wave`, tune each dipole in its place, and design Φ again for their patterns."""
+    """With `full_wave`, tune the dipoles on their own ground plane, and design Φ for them."""
     needs, plan = layout.needs, layout.plan
     request = needs.request
     if (
@@ -26,10 +27,11 @@ def tune_radiators(layout: Layout, progress: Progress) -> Layout:
     solver = openems_for(request.settings)
     assemble_and_check(layout, progress)
     coarser = replace(solver, density=max(_RADIATORS_DENSITY * solver.density, 2))
+    ground = ground_of(plan)
     if request.unchanged:
-        (best,) = embedded(plan.medium, [plan.antennas], coarser, progress)
+        (best,) = embedded(plan.medium, [plan.antennas], coarser, progress, ground)
     else:
-        best = tuned_radiators(plan.medium, plan.antennas, coarser, needs.phi, progress)
+        best = tuned_radiators(plan.medium, plan.antennas, coarser, needs.phi, progress, ground)
     frequencies = sweep(plan.medium.frequency, len(plan.ports))
     radiation = best.radiation().at(best.structure.frequencies, frequencies)
     element = embedded_element(radiation, needs.synthesis.positions)

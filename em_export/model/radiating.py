@@ -18,13 +18,16 @@ from chequer.em_export.model.structure import (
     structure_of,
 )
 from chequer.layout.assembly.drawing import draw_antennas
-from chequer.layout.assembly.frame import surroundings
+from chequer.layout.assembly.frame import frame_of, heights, surroundings
 from chequer.layout.components.dipole import Dipole
 from chequer.layout.geometry.board import Board, Copper, Drawing
 from chequer.layout.geometry.merge import merged, polygons_in
 from chequer.layout.models.line import Medium
 from chequer.layout.models.radiators import quality
-from chequer.layout.plan import Antenna
+from chequer.layout.plan import Antenna, Plan
+
+Ground = tuple[float, float, float]
+"""A board's left, lower and right edge, from where its first radiator is fed."""
 
 AIR = 0.4
 """Free-space wavelengths between the board and each wall."""
@@ -68,12 +71,22 @@ def placed(board: Board, antennas: Sequence[Antenna]) -> list[Antenna]:
     return [replace(antenna, origin=places[antenna.port]) for antenna in antennas]
 
 
-def radiators_structure(medium: Medium, antennas: Sequence[Antenna]) -> Structure:
-    """The radiators in their places, with a port on each feed line, on the rim of their board."""
+def ground_of(plan: Plan) -> Ground:
+    frame, (x, y) = frame_of(plan), plan.antennas[0].origin
+    return round(frame.left - x, 9), round(heights(plan)[0] - y, 9), round(frame.right - x, 9)
+
+
+def radiators_structure(
+    medium: Medium, antennas: Sequence[Antenna], ground: Ground | None = None
+) -> Structure:
+    """The radiators in their places, with a port on each feed line, on their `ground` or its rim."""
     drawing = draw_antennas(antennas)
     ports = [LinePort(a.port, a.origin, -1, a.radiator.line_width) for a in antennas]
     left, right, edge, top = surroundings(medium, antennas)
-    bottom = min(antennas[0].origin[1] - _BEHIND * c / medium.frequency, _lower_edge(medium, ports))
+    (x, y), behind = antennas[0].origin, _BEHIND * c / medium.frequency
+    if ground is not None:
+        left, behind, right = min(left, x + ground[0]), -ground[1], max(right, x + ground[2])
+    bottom = min(y - behind, _lower_edge(medium, ports))
     above = Drawing(tuple(piece for piece in drawing.copper if piece.side == "top"))
     whole = structure_of("radiators", medium, above, ports)
     return _in_air(whole, (left, bottom, right, top), edge, drawing.copper, antennas)

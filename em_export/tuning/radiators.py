@@ -7,7 +7,7 @@ import numpy as np
 from scipy.constants import c
 
 from chequer.arrays import Complex, Real
-from chequer.em_export.model.radiating import at_origin, radiators_structure
+from chequer.em_export.model.radiating import Ground, at_origin, radiators_structure
 from chequer.em_export.model.structure import Structure
 from chequer.em_export.openems.far_field import far_field
 from chequer.em_export.openems.solving import OpenEmsSolution, OpenEmsSolver, Setup, solve
@@ -76,9 +76,10 @@ def embedded(
     arrays: Sequence[Sequence[Antenna]],
     solver: OpenEmsSolver,
     progress: Progress = silent,
+    ground: Ground | None = None,
 ) -> list[Embedded]:
     moved = [at_origin(array) for array in arrays]
-    structures = [radiators_structure(medium, array) for array in moved]
+    structures = [radiators_structure(medium, array, ground) for array in moved]
     solutions = solve([Setup(structure) for structure in structures], solver, progress)
     return [Embedded(*entry) for entry in zip(moved, structures, solutions, strict=True)]
 
@@ -126,6 +127,7 @@ def tuning_rounds(
     solver: OpenEmsSolver,
     phi: Complex | None = None,
     progress: Progress = silent,
+    ground: Ground | None = None,
 ) -> Iterator[Embedded]:
     """The radiators as given, then after each step of their lengths and feed points (Laue 8.3).
 
@@ -140,7 +142,7 @@ def tuning_rounds(
         def report(task: str, done: int, total: int | None, number: int = number) -> None:
             progress(f"{task}, radiators, round {number + 1}", done, total)
 
-        (this,) = embedded(medium, [antennas], solver, report)
+        (this,) = embedded(medium, [antennas], solver, report, ground)
         yield this
         wanted = target_reflections(this.s, phi)
         if abs(this.s.diagonal() - wanted).max() < _GOOD:
@@ -169,8 +171,9 @@ def tuned_radiators(
     solver: OpenEmsSolver,
     phi: Complex | None = None,
     progress: Progress = silent,
+    ground: Ground | None = None,
 ) -> Embedded:
-    every = tuning_rounds(medium, antennas, solver, phi, progress)
+    every = tuning_rounds(medium, antennas, solver, phi, progress, ground)
     return min(
         every, key=lambda this: abs(this.s.diagonal() - target_reflections(this.s, phi)).max()
     )

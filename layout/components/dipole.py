@@ -24,7 +24,10 @@ from chequer.layout.geometry.board import Copper, Drawing
 
 @dataclass(frozen=True)
 class Dipole:
-    """`stem` is the width of both legs and the slot, and `stub` the copper beyond the slot."""
+    """`stem` is the width of both legs and the slot, and `stub` the copper beyond the slot.
+
+    The middle of the arms lies `skew` to the right of the slot.
+    """
 
     line_width: float
     radius: float
@@ -35,6 +38,7 @@ class Dipole:
     arm_width: float
     length: float
     feed: float
+    skew: float = 0.0
 
     @property
     def centre(self) -> float:
@@ -67,7 +71,8 @@ def dipole(item: Dipole, name: str) -> Drawing:
     end = turn + 1e-9
     line = bend | box(-half, 0, half, end) | box(2 * x - half, turn - back, 2 * x + half, end)
     top = item.height + item.arm_width / 2
-    arms = box(x - item.length / 2, top - item.arm_width, x + item.length / 2, top)
+    middle = x + item.skew
+    arms = box(middle - item.length / 2, top - item.arm_width, middle + item.length / 2, top)
     stem = box(x - item.stem / 2, -item.line_width, x + item.stem / 2, top)
     metal = (arms | stem) - box(x - item.slot / 2, 0, x + item.slot / 2, 2 * top)
     return Drawing(

@@ -14,6 +14,8 @@ from chequer.layout.technology.fab import FabProfile
 
 QUALITY = 3.5
 """Of the dipole with its balun: a return loss of 9.5 dB over about 20 %."""
+_SKEW = -0.008  # wavelengths: the balun tilts the pattern, and a longer left arm levels it
+_MORE_COUPLING = 1.4  # that openEMS finds between neighbours than the edge's one image gives
 
 
 def draft_dipole(medium: Medium, fab: FabProfile) -> Dipole:
@@ -23,7 +25,7 @@ def draft_dipole(medium: Medium, fab: FabProfile) -> Dipole:
     radius = max(0.7 * field_width(medium), slot / 2 + 0.8 * width + height)
     stem = max(2 * radius + width + 4 * height, 0.1 * wavelength)
     stub = guided_wavelength(medium) / 4 - 0.4 * height  # less the open end's fringe
-    others = 0.22, 0.05, 0.43, 0.14
+    others = 0.22, 0.05, 0.43, 0.14, _SKEW
     sizes = radius, stub, slot, stem, *(share * wavelength for share in others)
     return Dipole(width, *map(on_grid, sizes))
 
@@ -58,7 +60,8 @@ def dipole_coupling(medium: Medium, item: Dipole, distances: Real) -> Complex:
         direct, edge = (filament_reaction(k * item.length, k * along, gap, True) for gap in apart)
         return direct + image * edge
 
-    return reaction(distances, 0.0) / reaction(np.zeros(1), item.arm_width / 4).real
+    own = reaction(np.zeros(1), item.arm_width / 4).real
+    return _MORE_COUPLING * reaction(distances, 0.0) / own
 
 
 def filament_reaction(length: float, along: Real, beside: float, tapered: bool) -> Complex:
