@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from chequer.arrays import Complex, Real
+from chequer.arrays import Complex, Indices, Real
 from chequer.layout.circuit import scatter
 from chequer.layout.components.branchline import Branchline
 from chequer.layout.components.divider import Divider
@@ -78,25 +78,27 @@ class Dimensions:
         parts = scatter(self._plan.medium, self._components(values), frequencies)
         return self._wiring.solve(flattened(parts))[0]
 
-    def slopes(self, values: Real, frequencies: Real) -> Complex:
-        """The derivative of `s` in each dimension, along a first axis. It uses reciprocity."""
+    def slopes(self, values: Real, frequencies: Real, entries: Indices | None = None) -> Complex:
+        """The derivative of `s` in each dimension, along a first axis. It uses reciprocity.
+
+        With `entries`, which are rows and columns, it is of those alone.
+        """
         medium, components = self._plan.medium, self._components(values)
-        parts = scatter(medium, components, frequencies)
-        ends = np.cumsum([len(piece.nodes) for piece in self._plan.pieces])[:-1]
-        incident = np.split(self._wiring.solve(flattened(parts))[1], ends, axis=1)
         nudged = [
             replace(components[each.piece], **{each.field: value + _NUDGE * each.scale})
             for each, value in zip(self._each, values.tolist(), strict=True)
         ]
-        return np.array(
-            [
-                waves.swapaxes(1, 2) @ (moved - parts[each.piece]) @ waves / (_NUDGE * each.scale)
-                for each, moved in zip(
-                    self._each, scatter(medium, nudged, frequencies), strict=True
-                )
-                for waves in [incident[each.piece]]
-            ]
-        )
+        every = scatter(medium, components + nudged, frequencies)
+        parts, moved = every[: len(components)], every[len(components) :]
+        ends = np.cumsum([len(piece.nodes) for piece in self._plan.pieces])[:-1]
+        incident = np.split(self._wiring.solve(flattened(parts))[1], ends, axis=1)
+        rows, columns = np.indices([len(self._plan.ports)] * 2) if entries is None else entries
+        found = np.empty((len(nudged), len(frequencies), *rows.shape), complex)
+        for each, s, slope in zip(self._each, moved, found, strict=True):
+            waves = incident[each.piece]
+            sent = (s - parts[each.piece]) / (_NUDGE * each.scale) @ waves
+            np.sum(waves[..., rows] * sent[..., columns], axis=1, out=slope)
+        return found
 
     def _components(self, values: Real) -> list[Any]:
         components: list[Any] = [piece.component for piece in self._plan.pieces]

@@ -11,7 +11,8 @@ from chequer.display.rows import CLOSED_FORM, OWN_TILES, PLANAR
 from chequer.em_export.model.tiles import Tiles
 from chequer.em_export.planar import solver as planar
 from chequer.em_export.planar.boards import board_problem
-from chequer.em_export.tuning.mapping import Round, TuningGoal, aimed_at, tuning_rounds
+from chequer.em_export.tuning.mapping import Round, aimed_at, tuning_rounds
+from chequer.em_export.tuning.tunable import TuningGoal
 from chequer.errors import InputError, SolverError
 from chequer.layout.assembly.outline import assemble
 from chequer.layout.circuit import feed_network, response_of, sweep

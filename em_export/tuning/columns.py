@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.constants import c
 
-from chequer.arrays import Complex, Real
+from chequer.arrays import Complex, Indices, Real
 from chequer.em_export.planar.antennas import centre_of, polarised_fields, solve_patches
 from chequer.em_export.planar.solver import PlanarSolver
-from chequer.em_export.tuning.mapping import Tunable
+from chequer.em_export.tuning.tunable import Tunable
 from chequer.em_export.tuning.patches import MATCHING, RadiatorKnobs
 from chequer.em_export.tuning.pattern import Changes
 from chequer.layout.components.column import Column
@@ -48,9 +48,9 @@ class WithColumns:
     def s(self, values: Real, frequencies: Real) -> Complex:
         return self._feed.s(values[: self.count], frequencies)
 
-    def slopes(self, values: Real, frequencies: Real) -> Complex:
-        found = self._feed.slopes(values[: self.count], frequencies)
-        return np.pad(found, [(0, len(values) - self.count), *[(0, 0)] * 3])
+    def slopes(self, values: Real, frequencies: Real, entries: Indices | None = None) -> Complex:
+        found = self._feed.slopes(values[: self.count], frequencies, entries)
+        return np.concatenate([found, np.zeros((len(values) - self.count, *found.shape[1:]))])
 
     def antennas(self, values: Real) -> tuple[Antenna, ...]:
         return tuple(self._varied(antenna, values[self.count :]) for antenna in self._antennas)

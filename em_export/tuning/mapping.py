@@ -7,14 +7,13 @@ difference is held fixed while the circuit is refitted, and the new copper is so
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import count
-from typing import Protocol
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from chequer.arrays import Complex, Real
+from chequer.em_export.tuning.step import Step
+from chequer.em_export.tuning.tunable import Tunable, TuningGoal
 from chequer.network.circuit.accuracy import Accuracy, accuracy, port_weights
-from chequer.network.circuit.fitting import mismatch_of
 
 MOST_ROUNDS, MOST_ROUNDS_IN_NEED = 8, 14
 _MATCHING_ROUNDS = 2  # later steps only hold the match and the band, so that the response settles
@@ -24,53 +23,12 @@ _MOST_SPILL, _FAR = 10 ** (-26 / 20), 2.5
 """Later steps put up with this much, and spend it on a response that misses by the second."""
 _AT_THE_EDGES = 10 ** (-13.5 / 20)
 _MATCH_STEP_DB = 2.5
-_OVERDRAWN_DB, _WALL_DB, _WALL_WEIGHT = 1.5, 0.6, 2.0
-"""The soft hold on the match may go so far under its least, above which stands a stiff one."""
+_OVERDRAWN_DB = 1.5  # by which the soft hold on the match may go under its least
 _NEAR = 2.5  # times the error that is needed, from where bolder steps may get there
 _FREE_LOSS = 10 ** (-0.1 / 20)  # which tuning may add to the worst port's before it counts
 _MARGIN = 0.6  # of the reflection that the goal allows, since the fit holds it only softly
-# Weights in the fit, against 1 for the relative error of an entry of Φ:
-_SPILL_WEIGHT, _LOSS_WEIGHT, _EDGE_WEIGHT, _FIRST_DAMPING = 0.3, 0.4, 0.6, 0.07
+_FIRST_DAMPING = 0.07  # of a step, against 1 for the relative error of an entry of Φ
 _WARIER = 2.0  # the damping's factor after a step that fell short of its prediction
-_TAIL = 0.006  # faults beyond this count by their fourth power, so that the worst goes first
-
-
-class Tunable(Protocol):
-    """Dimensions, and a circuit model of them. A change of `scale` alters S by about 1."""
-
-    start: Real
-    low: Real
-    high: Real
-    scale: Real
-
-    def on_grid(self, values: Real) -> Real: ...
-
-    def s(self, values: Real, frequencies: Real) -> Complex: ...
-
-    def slopes(self, values: Real, frequencies: Real) -> Complex: ...
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class TuningGoal:
-    """Φ within `error_db` and `error_deg` at the middle one of the `frequencies`.
-
-    The ports are matched as well as that allows, and to `return_loss_db`. Only a response that
-    would miss by more than `needed` times those errors may take that down to `least_match_db`.
-    With `keep_circuit` the circuit's own response is restored at every frequency in place of Φ,
-    since to restore Φ would undo a design across a band or for yield. With `match_only`, the
-    other frequencies merely keep their match, as long as the response does not need it.
-    """
-
-    phi: Complex
-    mixed: bool
-    frequencies: Real
-    error_db: float
-    error_deg: float
-    return_loss_db: float = 0.0
-    needed: float = np.inf
-    least_match_db: float = 0.0
-    keep_circuit: bool = False
-    match_only: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +79,7 @@ def tuning_rounds(
         while True:
             most = np.ones(s.shape)
             np.fill_diagonal(most[middle], _MARGIN * 10 ** (-match_db / 20))
-            fit = _Fit(
+            fit = Step(
                 model, goal, values, s, wanted, np.minimum(allowed, most), weakest * _FREE_LOSS
             )
             expected = miss_of(fit.predicted(moved := model.on_grid(fit.best(damping))))
@@ -148,89 +106,3 @@ def aimed_at(s: Complex, goal: TuningGoal) -> Complex:
     return (
         port_weights(response, goal.phi, goal.mixed) @ response if goal.keep_circuit else goal.phi
     )
-
-
-class _Fit:
-    """The circuit, made to give `s` at the dimensions `here`, and the best step from there."""
-
-    def __init__(
-        self,
-        model: Tunable,
-        goal: TuningGoal,
-        here: Real,
-        s: Complex,
-        wanted: list[Complex],
-        allowed: Real,
-        weakest: float,
-    ) -> None:
-        self._model, self._goal, self._here = model, goal, here
-        self._wanted, self._allowed, self._weakest = wanted, allowed, weakest
-        elements, circuit = goal.phi.shape[1], model.s(here, goal.frequencies)
-        self._paths = paths = np.s_[..., elements:, :elements]
-        # On a long board the two models differ most in a phase that a port's paths share.
-        self._turn = np.ones(s.shape, complex)
-        shared = (s[paths] * circuit[paths].conj()).sum(axis=-1, keepdims=True)
-        self._turn[paths] = np.exp(1j * np.angle(shared))
-        self._offset = s - self._turn * circuit
-        self._spills = np.eye(s.shape[-1], dtype=bool)
-        self._spills[elements:, elements:] = np.tri(len(goal.phi), dtype=bool)
-
-    def predicted(self, values: Real) -> Complex:
-        return self._turn * self._model.s(values, self._goal.frequencies) + self._offset
-
-    def best(self, damping: float) -> Real:
-        model, here = self._model, self._here
-        low, high = ((bound - here) / model.scale for bound in (model.low, model.high))
-        found = least_squares(
-            lambda steps: np.append(damping * steps, self._faults(steps, slopes=False)),
-            np.zeros(len(here)),
-            lambda steps: np.vstack(
-                [damping * np.eye(len(steps)), self._faults(steps, slopes=True)]
-            ),
-            (np.minimum(low, 0) - 1e-9, np.maximum(high, 0) + 1e-9),
-            ftol=1e-4,
-            max_nfev=20,
-        )
-        return here + found.x * model.scale
-
-    def _faults(self, steps: Real, *, slopes: bool) -> Real:
-        """What the fit lowers, or its slopes in the `steps`."""
-        model, goal = self._model, self._goal
-        values = self._here + steps * model.scale
-        s = self.predicted(values)
-        if slopes:
-            rates = self._turn * model.slopes(values, goal.frequencies)
-            rates *= model.scale[:, None, None, None]
-        faults, changes = [], []
-        for k, wanted in enumerate(self._wanted):
-            weight = 1.0 if k == len(s) // 2 else _EDGE_WEIGHT * (not goal.match_only)
-            mismatch, spilt = mismatch_of(s[k][self._paths], wanted, goal.mixed), s[k][self._spills]
-            excess = np.maximum(abs(spilt) - self._allowed[k][self._spills], 0)
-            faults += [weight * self._as_goals(mismatch.errors, wanted), _SPILL_WEIGHT * excess]
-            if slopes:
-                along = (rates[:, k, self._spills] * np.exp(-1j * np.angle(spilt))).real.T
-                changes += [
-                    weight * self._as_goals(mismatch.slopes(rates[:, k][self._paths]), wanted)
-                ]
-                changes += [_SPILL_WEIGHT * (excess > 0)[:, None] * along]
-        own = s[len(s) // 2].diagonal()
-        over = np.maximum(abs(own) - 10 ** (-(goal.least_match_db + _WALL_DB) / 20), 0)
-        faults.append(_WALL_WEIGHT * over)
-        if slopes:
-            along = (rates[:, len(s) // 2].diagonal(0, 1, 2) * np.exp(-1j * np.angle(own))).real.T
-            changes.append(_WALL_WEIGHT * (over > 0)[:, None] * along)
-        passed = s[len(s) // 2][self._paths]
-        power = (abs(passed) ** 2).sum(axis=1)
-        faults.append(_LOSS_WEIGHT * np.maximum(np.log(self._weakest / np.sqrt(power)), 0))
-        if slopes:
-            gains = (rates[:, len(s) // 2][self._paths] * passed.conj()).real.sum(axis=2) / power
-            changes.append(-_LOSS_WEIGHT * (faults[-1] > 0)[:, None] * gains.T)
-        tail = np.hypot(1, (found := np.concatenate(faults)) / _TAIL)
-        return (2 * tail - 1 / tail)[:, None] * np.concatenate(changes) if slopes else found * tail
-
-    def _as_goals(self, errors: Real, wanted: Complex) -> Real:
-        """From real and imaginary parts to amplitude and phase, weighted as the goals are."""
-        real, imaginary = np.split(errors, 2)
-        turned = ((real + 1j * imaginary).T * np.exp(-1j * np.angle(wanted.ravel()))).T
-        stricter = np.radians(self._goal.error_deg) / (self._goal.error_db * np.log(10) / 20)
-        return np.concatenate([stricter * turned.real, turned.imag]) / np.sqrt(stricter)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from chequer.arrays import Complex, Indices, Real
-from chequer.em_export.tuning.mapping import Tunable
+from chequer.em_export.tuning.tunable import Tunable
 from chequer.layout.half_space import SCAN, Lobe
 
 MOST_ROUNDS = 8

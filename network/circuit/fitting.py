@@ -66,7 +66,7 @@ def fitted(
         if abs(mismatch.errors).max() < enough or damping > 1e3:
             break
         jacobian = slopes(settings, waves, mismatch) if jacobian is None else jacobian
-        move = _bounded_step(jacobian, mismatch.errors, low - settings, high - settings, damping)
+        move = bounded_step(jacobian, mismatch.errors, low - settings, high - settings, damping)
         new_waves, new = measure(settings + move)
         gain = 1 - np.linalg.norm(new.errors) / np.linalg.norm(mismatch.errors)
         if gain <= 0:
@@ -112,7 +112,7 @@ def mismatch_of(response: Complex, phi: Complex, mixed: bool | None) -> Mismatch
     return Mismatch(np.concatenate([errors.real, errors.imag]), weights, np.array(projections))
 
 
-def _bounded_step(jacobian: Real, errors: Real, low: Real, high: Real, damping: float) -> Real:
+def bounded_step(jacobian: Real, errors: Real, low: Real, high: Real, damping: float) -> Real:
     """The damped step, with each knob that would pass its end stop held there."""
     step, free = np.zeros(len(low)), np.ones(len(low), bool)
     gram = jacobian @ jacobian.T + damping * np.eye(len(errors))

@@ -13,7 +13,8 @@ import chequer
 from chequer import InputError
 from chequer.em_export.model.tiles import closed_form, sample_line, tile_file_name
 from chequer.em_export.tuning.correction import spill
-from chequer.em_export.tuning.mapping import TuningGoal, tuning_rounds
+from chequer.em_export.tuning.mapping import tuning_rounds
+from chequer.em_export.tuning.tunable import TuningGoal
 from chequer.layout.assembly.outline import assemble
 from chequer.layout.circuit import feed_network, sweep
 from chequer.layout.dimensions import Dimensions
