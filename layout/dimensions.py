@@ -16,7 +16,7 @@ from chequer.layout.geometry.grid import on_grid
 from chequer.layout.models.line import at_design, guided_wavelength
 from chequer.layout.plan import Piece, Plan
 from chequer.layout.sizing.couplers import ratio_db
-from chequer.layout.sizing.dividers import ARM_GROWTH, SIDES, split_db
+from chequer.layout.sizing.dividers import ARM_GROWTH, SIDES, split_db, widest_arm
 from chequer.layout.sizing.spacing import least_lead, rf_spacing
 from chequer.layout.template import Template
 from chequer.network.circuit.sensitivity import Wiring, flattened
@@ -126,7 +126,8 @@ def _ranges(piece: Piece, template: Template) -> Iterator[tuple[str, float, floa
         yield "arm_length", 0.88 * item.arm_length, longest, wavelength / 8
     elif isinstance(item, Divider):
         for side, half in zip(SIDES, item.halves, strict=True):
-            yield width(f"{side}_arm_width", 0.3, min(0.25 * half.arm_width, 0.5 * height))
+            room = widest_arm(item, template.fab) - half.arm_width
+            yield width(f"{side}_arm_width", 0.3, min(0.25 * half.arm_width, 0.5 * height, room))
             yield width(f"{side}_leg_width", 0.25, min(0.12 * half.leg_width, 0.5 * height))
             shortest = max(0.8 * half.arm_length, 1.03 * item.shortest_arm(half))
             yield f"{side}_arm_length", shortest, (1 + ARM_GROWTH) * half.arm_length, wavelength / 6

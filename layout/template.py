@@ -25,7 +25,10 @@ USUAL_RATIO_DB, WIDE_RATIO_DB = (-4.0, 6.0), (-6.0, 7.5)
 
 @dataclass(frozen=True, eq=False)
 class Template:
-    """What all parts of a board share. On a laminate too thick for `couplers`, they are None."""
+    """What all parts of a board share. On a laminate too thick for `couplers`, they are None.
+
+    With `stretch`, dividers reach further in ratio at some cost in match.
+    """
 
     medium: Medium
     fab: FabProfile
@@ -33,6 +36,7 @@ class Template:
     load: Load
     launch: Launch
     couplers: Couplers | None
+    stretch: bool = False
 
     @property
     def lane_pitch(self) -> float:
@@ -67,7 +71,7 @@ class Template:
         return snapped(Branchline(self.spacing.width, self.lane_pitch, length, through, cross, arm))
 
     def divider(self, ratio_db: float) -> Divider | None:
-        return matched_divider(self.medium, self.fab, ratio_db)
+        return matched_divider(self.medium, self.fab, ratio_db, stretched=self.stretch)
 
     def _branchlines(self) -> Couplers:
         if self.couplers is None:

@@ -3,14 +3,16 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.constants import c
 
 from chequer.arrays import Real
 from chequer.em_export.planar import solver as planar
-from chequer.em_export.tuning.spacing import quiet_delays
+from chequer.em_export.tuning.spacing import PROBE, delays_below_columns, quiet_delays
 from chequer.layout.assembly.drawing import node_places
 from chequer.layout.assembly.frame import heights
 from chequer.layout.assembly.outline import assemble
 from chequer.layout.circuit import response_of
+from chequer.layout.components.column import Column
 from chequer.layout.components.patch import Patch
 from chequer.layout.drc import check
 from chequer.layout.geometry.grid import on_grid
@@ -29,10 +31,19 @@ def with_quiet_rows(layout: Layout, solver: planar.PlanarSolver) -> Layout:
     }
     if len(rows) < 2 or layout.style is None or layout.optimised is not None:
         return layout
-    whole = solve_array(plan, needs.request.name, solver)
+    whole = solve_array(plan, name := needs.request.name, solver)
     aims = aims_of(layout, whole.space)(
         response_of(plan, at_design(plan.medium))[0, elements:, :elements]
     )
+    if isinstance(plan.antennas[0].radiator, Column):
+        trials = (_with_spare(layout, PROBE * one) for one in np.eye(len(rows)))
+        probed = [
+            None if each is layout else solve_array(each.plan, name, solver, whole.space).fields
+            for each in trials
+        ]
+        rates = 1 - whole.space.uv[1] * guided_wavelength(plan.medium) * plan.medium.frequency / c
+        delays = delays_below_columns(whole.fields, probed, rates, aims)
+        return _with_spare(layout, delays) if delays.any() else layout
     peaks = np.array([aim.weights @ whole.fields[:, aim.lobe.peak, 0] for aim in aims])
     cuts = np.sort(list(rows))[:0:-1] - heights(plan)[0]
     delays = quiet_delays(whole.currents, cuts, aims, peaks)

@@ -93,6 +93,8 @@ def requirements_of(request: Request, phi: Complex, synthesis: Synthesis | None)
     aperture, warnings = _aperture(
         request.spec, synthesis.positions if synthesis else None, template
     )
+    if aperture is not None and not roomy and printed_kind(request.spec) == "patch":
+        template = replace(template, stretch=True)  # a shallower tree radiates less
     return Requirements(
         request=request,
         phi=phi,

@@ -1,7 +1,7 @@
 """A board with patches, solved whole, and the beams that it is meant to have."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.constants import c
@@ -129,6 +129,9 @@ def aims_of(layout: Layout, space: HalfSpace) -> Callable[[Complex], list[Aim]]:
             scanned, anywhere = np.sqrt(np.maximum(ideal.sidelobes, 1e-6))
             levels = scanned, anywhere if pencil else 1.0
             (u, v), lobe = space.uv, ideal.lobe
+            if pencil:  # the feed's own field may cut the foot of the beam off as a sidelobe
+                foot = (abs(ideal.field) < anywhere) & (v != 0)
+                lobe = replace(lobe, beyond=lobe.beyond | foot)
             ridge = (u == space.axis[abs(space.axis - lobe.u).argmin()]) & (v != 0) & ~lobe.beyond
             weights = as_driven(table[row]) @ unmix
             found.append(Aim(weights, ideal.field, lobe, levels, np.flatnonzero(ridge & pencil)))

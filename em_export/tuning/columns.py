@@ -10,7 +10,7 @@ from chequer.arrays import Complex, Indices, Real
 from chequer.em_export.planar.antennas import centre_of, polarised_fields, solve_patches
 from chequer.em_export.planar.solver import PlanarSolver
 from chequer.em_export.tuning.tunable import Tunable
-from chequer.em_export.tuning.patches import MATCHING, RadiatorKnobs
+from chequer.em_export.tuning.patches import RadiatorKnobs
 from chequer.em_export.tuning.pattern import Changes
 from chequer.layout.components.column import Column
 from chequer.layout.half_space import HalfSpace
@@ -31,8 +31,8 @@ class WithColumns:
         low = high = np.zeros(0)
         if isinstance(middle.radiator, Column):
             low, high = np.clip(RadiatorKnobs(medium, middle.radiator).bounds, -_REACH, _REACH)
-            # A lone column tells nothing of the match among the others, so that is left as it is.
-            low[MATCHING], high[MATCHING] = -1e-4, 1e-4
+            # A lone column tells little of the resonance among the others, so that is left alone.
+            low[0], high[0] = -1e-4, 1e-4
         self.start, self.low, self.high, self.scale = (
             np.append(getattr(feed, name), more)
             for name, more in zip(

@@ -27,8 +27,6 @@ _GOOD, _NEAR = 0.04, 0.15  # of an admittance, or of a patch's share in its colu
 _DAMPING, _KEEP_WIDE, _LONGEST_STEP = 0.012, 0.05, 6.0
 _WIDTH_STEP, _LINK_STEP, _FEED_STEP = 0.06, 0.012, 0.06
 _SHARED = 4  # of a column's knobs: its patches' length, its links', and the two sections' widths
-MATCHING = [0, 2, 3]
-"""Those of them that set its match."""
 
 
 @dataclass(frozen=True, eq=False)

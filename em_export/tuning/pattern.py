@@ -8,16 +8,16 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from chequer.arrays import Complex, Indices, Real
+from chequer.em_export.tuning.descent import Linear, least
 from chequer.em_export.tuning.tunable import Tunable
 from chequer.layout.half_space import SCAN, Lobe
 
 MOST_ROUNDS = 8
 _DAMPING, _WARIER = 0.06, 2.0
 # Weights in the fit, against 1 for the mean excess of the scan plane's sidelobes, as a field:
-_SHAPE, _POINTING, _ELSEWHERE, _GAIN, _MATCH = 0.15, 0.15, 1.0, 0.3, 0.25
+_SHAPE, _POINTING, _ELSEWHERE, _GAIN, _MATCH, _STEADY = 0.15, 0.15, 1.0, 0.3, 0.25, 0.3
 _BELOW = 0.004  # of the peak's field: so far under the ideal sidelobes the real ones are pressed
 _AMBITION = 1.015  # of the strongest beam's first field, towards which all are drawn
 _WORTH_A_SOLVE = 0.08  # of the least cost so far, which a step must promise to save
@@ -150,17 +150,13 @@ class _Fit:
         """The best dimensions, and the cost that they promise."""
         model, here = self._model, self._here
         low, high = ((bound - here) / model.scale for bound in (model.low, model.high))
-        found = least_squares(
-            lambda steps: np.append(damping * steps, self._faults(steps)[0]),
-            np.zeros(len(here)),
-            lambda steps: np.vstack([damping * np.eye(len(steps)), self._faults(steps)[1]]),
-            (np.minimum(low, 0) - 1e-9, np.maximum(high, 0) + 1e-9),
-            ftol=1e-3,
-            max_nfev=15,
-        )
-        return model.on_grid(here + found.x * model.scale), float(
-            (found.fun[len(here) :] ** 2).sum()
-        )
+
+        def near(steps: Real) -> Linear:
+            faults, slopes = self._faults(steps)
+            return faults, lambda: slopes
+
+        steps = least(near, np.minimum(low, 0), np.maximum(high, 0), damping)
+        return model.on_grid(here + steps * model.scale), float((near(steps)[0] ** 2).sum())
 
     def _faults(self, steps: Real) -> tuple[Real, Real]:
         """What the fit lowers, and its slopes in the `steps`."""
@@ -171,6 +167,10 @@ class _Fit:
         beams = zip(self._aims, self._beams, self._more, self._bases, strict=True)
         for aim, beam, more, basis in beams:
             parts += self._of_beam(aim, beam + np.tensordot(steps @ more, basis, 1), more, basis)
+            # A linear model would take a turn of the whole beam's phase for a gain.
+            turn = (more @ basis[:, aim.lobe.peak, 0] / beam[aim.lobe.peak, 0]).imag[None]
+            turn *= _STEADY / np.sqrt(len(self._aims))
+            parts.append((turn @ steps, turn))
         faults, slopes = zip(*parts, strict=True)
         return np.concatenate(faults), np.concatenate(slopes)
 

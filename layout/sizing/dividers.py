@@ -30,6 +30,7 @@ _ARMS = tuple(f"{side}_arm_{size}" for size in ("width", "length") for side in S
 _LEGS = tuple(f"{side}_leg_width" for side in SIDES)
 _NEARLY_EQUAL_DB = 0.3
 _GOOD, _POOR = 10 ** (-22 / 20), 10 ** (-14 / 20)
+_STRETCHES_DB, _STRETCHED_OUTPUTS = np.arange(1, 9) / 4, 0.4
 _ROOM = 1.12  # over the fab's least width, for fitting and tuning
 
 
@@ -38,9 +39,16 @@ def split_db(s: Complex) -> Real:
     return 20 * np.log10(abs(s[..., 1, 0] / s[..., 2, 0]))
 
 
-def matched_divider(medium: Medium, fab: FabProfile, ratio_db: float) -> Divider | None:
-    """That which sends `ratio_db` more to its left than to its right, if it can be drawn."""
+def matched_divider(
+    medium: Medium, fab: FabProfile, ratio_db: float, *, stretched: bool = False
+) -> Divider | None:
+    """That which sends `ratio_db` more to its left than to its right, if it can be drawn.
+
+    A `stretched` one may give up some match to reach a ratio whose textbook arms cannot be etched.
+    """
     found = _matched(medium, fab, round(abs(ratio_db), 2))
+    if found is None and stretched:
+        found = _stretched(medium, fab, round(abs(ratio_db), 2))
     return mirrored(found) if found and ratio_db < 0 else found
 
 
@@ -83,6 +91,17 @@ def _matched(medium: Medium, fab: FabProfile, ratio_db: float) -> Divider | None
     )
 
 
+@lru_cache(maxsize=64)
+def _stretched(medium: Medium, fab: FabProfile, ratio_db: float) -> Divider | None:
+    """Fitted from the nearest textbook divider that can be drawn."""
+    chip = resistor_for(width_for(medium), medium.frequency, fab.min_gap).valued(VALUES[-1])
+    for nearest in ratio_db - _STRETCHES_DB[ratio_db > _STRETCHES_DB]:
+        if drawable(medium, fab, start := textbook_divider(medium, chip, nearest, transformed=True)):
+            item, fault = _fitted(medium, fab, start, ratio_db, _ARMS + _LEGS, _STRETCHED_OUTPUTS)
+            return item if fault < _POOR else None
+    return None
+
+
 def textbook_divider(
     medium: Medium, resistor: Resistor, ratio_db: float, *, transformed: bool
 ) -> Divider:
@@ -121,6 +140,11 @@ def textbook_divider(
     return spanned(item, port, port, spacing)
 
 
+def widest_arm(item: Divider, fab: FabProfile) -> float:
+    """That which leaves a gap within its U-turn."""
+    return 2 * item.ring_radius - _ROOM * fab.min_gap
+
+
 def drawable(medium: Medium, fab: FabProfile, item: Divider) -> bool:
     widths = [width for half in item.halves for width in (half.arm_width, half.leg_width)]
     widest = WIDEST_LINE * guided_wavelength(medium)
@@ -128,15 +152,25 @@ def drawable(medium: Medium, fab: FabProfile, item: Divider) -> bool:
 
 
 def _fitted(
-    medium: Medium, fab: FabProfile, start: Divider, ratio_db: float, fields: Sequence[str]
+    medium: Medium,
+    fab: FabProfile,
+    start: Divider,
+    ratio_db: float,
+    fields: Sequence[str],
+    outputs: float = 1.0,
 ) -> tuple[Divider, float]:
-    """The dimensions with this ratio that reflect and leak least, and their worst fault."""
+    """The dimensions with this ratio that reflect and leak least, and their worst fault.
+
+    Faults at the `outputs` count by that weight.
+    """
     sizes = np.array([getattr(start, field) for field in fields])
     low, high = np.full((2, len(fields)), [[-0.3], [0.25]])
     for k, field in enumerate(fields):
         shortest = 1.03 * start.shortest_arm(start.halves[field.startswith("right")])
         least = shortest if field.endswith("length") else _ROOM * fab.min_width
         low[k] = max(low[k], math.log(least / sizes[k]))
+        if field.endswith("arm_width"):
+            high[k] = min(high[k], math.log(widest_arm(start, fab) / sizes[k]))
     high = np.maximum(high, low + 0.1)
 
     def sized(values: Real) -> Divider:
@@ -145,7 +179,7 @@ def _fitted(
     def faults(logs: Real) -> Real:
         trials = [sized(sizes * np.exp(row)) for row in logs]
         s = divider_scattering(medium, trials, at_design(medium))[:, 0]
-        spilt = s[:, [0, 1, 2, 1], [0, 1, 2, 2]] * [1.5, 1, 1, 1]
+        spilt = s[:, [0, 1, 2, 1], [0, 1, 2, 2]] * [1.5, outputs, outputs, outputs]
         return np.column_stack([split_db(s) - ratio_db, spilt.real, spilt.imag, 0.02 * logs])
 
     def slopes(logs: Real) -> Real:
