@@ -3,7 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
-from chequer.em_export.model.radiating import array_structure, patch_array_structure
+from chequer.em_export.model.radiating import array_structure, walled_array_structure
 from chequer.em_export.model.structure import (
     Structure,
     board_structure,
@@ -29,10 +29,8 @@ LARGEST_XML = 20e6
 def write_models(plan: Plan, board: Board, folder: Path) -> None:
     """The openEMS models are of the board, driven at y1, and of a sample of each part and tile."""
     if plan.antennas:
-        # The scripts model a ground plane without end, which dipoles cannot have.
         _write(pieces_structure(board.name, plan, plan.pieces), folder, "feed", None)
-        if plan.has_patches:
-            _write(patch_array_structure(board), folder, "board", None)
+        _write(walled_array_structure(board), folder, "board", None)
         _write_openems(array_structure(board, plan.antennas), folder, "board", 0)
     else:
         _write(board_structure(board), folder, "board", driven=plan.ports.index("y1"))

@@ -82,4 +82,5 @@ def write_far_fields(pattern: WholePattern, folder: Path) -> None:
         )
         rows = np.column_stack([phi.ravel(), theta.ravel(), field.reshape(-1, 2).view(float)])
         with (folder / f"y{port + 1}.ffs").open("wb") as file:
-            np.savetxt(file, rows + 0.0, "%.5g", header=head, comments="")
+            # PyAEDT finds the angles by their text, with three decimals.
+            np.savetxt(file, rows + 0.0, ["%.3f"] * 2 + ["%.5g"] * 4, header=head, comments="")

@@ -42,16 +42,28 @@ def array_structure(board: Board, antennas: Sequence[Antenna]) -> Structure:
     left, _, right, top = board.outline.bounds
     below = [piece for piece in board.copper if piece.side == "bottom"]
     slab = left, _lower_edge(whole.medium, whole.ports), right, top
-    edge = max(piece.shape.bounds[3] for piece in below if not piece.radiates)
-    return _in_air(whole, slab, edge, below, antennas, _TRAPPED)
+    return _in_air(whole, slab, _edge_of_ground(board), below, antennas, _TRAPPED)
 
 
-def patch_array_structure(board: Board) -> Structure:
-    """A board with patches, on a ground that runs on to the absorbing walls."""
-    whole = _from_its_connectors(board)
-    (left, _, right, top), air = whole.core, AIR * c / board.frequency
-    domain = left - air, whole.domain[1], right + air, top + air
-    return replace(whole, domain=domain, ceiling=max(whole.ceiling, board.substrate.height + air))
+def walled_array_structure(board: Board) -> Structure:
+    """The whole board for wave ports: its lines run on to the lower wall, and its ground too.
+
+    Under patches the ground reaches all four walls. Dipoles need its edge, and air below.
+    """
+    whole, air = _from_its_connectors(board), AIR * c / board.frequency
+    arms = [piece.shape for piece in board.copper if piece.side == "bottom" and piece.radiates]
+    left, _, right, top = board.outline.bounds if arms else whole.core
+    wall, body = whole.domain[1], None
+    if arms:
+        ground = merged([box(left, wall, right, _edge_of_ground(board)), *arms])
+        body = Body((left, wall, right, top), ground, -air, (), 0.0)
+    domain = left - air, wall, right + air, top + air
+    ceiling = max(whole.ceiling, board.substrate.height + air)
+    return replace(whole, domain=domain, ceiling=ceiling, body=body, radiates=True)
+
+
+def _edge_of_ground(board: Board) -> float:
+    return max(p.shape.bounds[3] for p in board.copper if p.side == "bottom" and not p.radiates)
 
 
 def _from_its_connectors(board: Board) -> Structure:
@@ -128,4 +140,5 @@ def _in_air(
         domain=(left - air, bottom - air, right + air, top + air),
         ceiling=medium.substrate.height + air,
         body=Body(slab, ground, -air, cavities, ringing),
+        radiates=True,
     )

@@ -85,8 +85,8 @@ class Structure:
     walls and the ceiling absorb. `copper` includes the ports' lines, out to the walls.
     S-parameters refer to the ports' reference planes.
 
-    With a `body`, the air reaches down to its `floor`, which absorbs too, and each port's line ends
-    in 50 Ω near the lower edge of the slab.
+    With a `body`, the air reaches down to its `floor`, which absorbs too. Unless its slab runs on
+    to the wall, each port's line then ends in 50 Ω near the slab's lower edge.
     """
 
     name: str
@@ -102,6 +102,7 @@ class Structure:
     core: Bounds
     """The bounds of the copper without the ports' lines."""
     body: Body | None = None
+    radiates: bool = False
 
     @property
     def frequencies(self) -> Real:

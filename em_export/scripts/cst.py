@@ -136,10 +136,13 @@ def _prism(path: str, material: str, points: Real, z: float, thickness: float) -
 def _board(drawn: Outlines, stack: Stack) -> Iterator[Step]:
     height, copper, mask = stack.height, stack.copper, stack.mask
     lines = [call("Component.New", name) for name in ("board", "copper", "parts")]
-    lines += _brick("board:ground", "copper", drawn.domain, -copper, 0)
-    lines += _brick("board:substrate", "laminate", drawn.domain, 0, height)
+    if not drawn.ground:
+        lines += _brick("board:ground", "copper", drawn.slab, -copper, 0)
+    for number, points in enumerate(drawn.ground, 1):
+        lines += _prism(f"board:ground{number}", "copper", points, -copper, copper)
+    lines += _brick("board:substrate", "laminate", drawn.slab, 0, height)
     if mask:
-        lines += _brick("board:mask", "mask", drawn.domain, height, height + mask)
+        lines += _brick("board:mask", "mask", drawn.slab, height, height + mask)
     yield Step("define the board", lines)
     for number, points in enumerate(drawn.copper, 1):
         piece = f"copper:piece{number}"
@@ -182,11 +185,14 @@ def _resistors(drawn: Outlines, stack: Stack) -> Iterator[Step]:
 
 
 def _ports(drawn: Outlines, stack: Stack) -> Iterator[Step]:
-    spaces = {f"{axis}{end}Space": 0.0 for axis in "XYZ" for end in ("min", "max")}
+    sides = zip(("Xmin", "Ymin", "Xmax", "Ymax"), drawn.domain, drawn.slab, strict=True)
+    spaces = {f"{side}Space": abs(wall - edge) for side, wall, edge in sides}
+    spaces["ZminSpace"] = -drawn.floor - stack.copper if drawn.ground else 0.0
     spaces["ZmaxSpace"] = drawn.ceiling - stack.height - stack.copper - stack.mask
     walls = dict.fromkeys(("Xmin", "Xmax", "Ymin", "Ymax", "Zmax"), "open")
+    walls["Zmin"] = "open" if drawn.ground else "electric"
     background = block("Background", Type="Normal", Epsilon=1, Mu=1, **spaces)
-    yield Step("define boundaries", [*background, *block("Boundary", **walls, Zmin="electric")])
+    yield Step("define boundaries", [*background, *block("Boundary", **walls)])
     width, height = drawn.window
     for number, port in enumerate(drawn.ports, 1):
         lines = created(
@@ -225,4 +231,12 @@ def _solver(structure: Structure) -> Step:
         call("FDSolver.AddSampleInterval", "", "", "", "Automatic", False),
         *block("MeshAdaption3D", SetType="HighFrequencyTet", MaxPasses=25, MaxDeltaS=0.005),
     ]
+    if structure.radiates:
+        lines += created(
+            "Monitor",
+            Name="farfield",
+            Domain="Frequency",
+            FieldType="Farfield",
+            MonitorValue=centre,
+        )
     return Step("define the frequency domain solver", lines)

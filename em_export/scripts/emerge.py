@@ -38,17 +38,29 @@ def plate(corner, u, v):
     return em.geo.Plate(*(tuple(MM * value for value in vector) for vector in (corner, u, v)))
 
 
-def solve(frequencies, density, domain, outlines, ports, vias=(), resistors=()):
+def boxes(domain, finite):
+    \"\"\"The laminate and then the air: left, bottom, floor, right, top and ceiling of each.\"\"\"
+    left, bottom, right, top = domain
+    x0, y0, x1, y1 = SLAB if finite else domain
+    found = [(x0, y0, 0, x1, y1, HEIGHT), (left, bottom, HEIGHT, right, top, CEILING)]
+    if finite:
+        found += [(left, bottom, FLOOR, right, top, 0), (x0, y1, 0, x1, top, HEIGHT)]
+        found += [(left, bottom, 0, x0, top, HEIGHT), (x1, bottom, 0, right, top, HEIGHT)]
+    return found
+
+
+def solve(frequencies, density, domain, outlines, ports, vias=(), resistors=(), ground=()):
     \"\"\"S-parameters at the walls, shaped (frequency, port, port).\"\"\"
     model = em.Simulation("chequer", loglevel="WARNING")
     model.settings.check_ram = False  # its estimate is several times what these models take
-    left, bottom, right, top = (MM * edge for edge in domain)
-    sides = right - left, top - bottom
-    substrate = em.geo.Box(*sides, MM * HEIGHT, (left, bottom, 0))
-    substrate.set_material(em.Material(er=PERMITTIVITY, tand=LOSS_TANGENT, name="laminate"))
-    air = em.geo.Box(*sides, MM * (CEILING - HEIGHT), (left, bottom, MM * HEIGHT))
-    surface = em.GCS.displace(0, 0, MM * HEIGHT)
-    copper = [em.geo.XYPolygon(*MM * np.transpose(points)).geo(surface) for points in outlines]
+    extents = np.array(boxes(domain, bool(ground)))
+    solids = [em.geo.Box(*MM * (e[3:] - e[:3]), tuple(MM * e[:3])) for e in extents]
+    solids[0].set_material(em.Material(er=PERMITTIVITY, tand=LOSS_TANGENT, name="laminate"))
+    copper = [
+        em.geo.XYPolygon(*MM * np.transpose(points)).geo(em.GCS.displace(0, 0, MM * z))
+        for layer, z in ((outlines, HEIGHT), (ground, 0))
+        for points in layer
+    ]
     barrels = [
         em.geo.Cylinder(MM * diameter / 2, MM * HEIGHT, em.GCS.displace(MM * x, MM * y, 0))
         for x, y, diameter in vias
@@ -68,16 +80,21 @@ def solve(frequencies, density, domain, outlines, ports, vias=(), resistors=()):
 
     model.mw.set_resolution(WAVELENGTHS_A_CELL)
     model.mw.set_frequency(frequencies)
-    for sheet in copper + films:
+    for sheet in copper[: len(outlines)] + films:
         model.mesher.set_boundary_size(sheet, MM * LINE_WIDTH / density, growth_rate=GROWTH)
     for window in windows:
         model.mesher.set_face_size(window, MM * PORT_WIDTH / 6)
     model.generate_mesh()
     print(f"{len(ports)} ports, {model.mesh.n_tets} tetrahedra", flush=True)
 
-    # The ground stays a perfect conductor, as every outer face is until it is given a boundary.
-    walls = "left", "right", "front", "back"
-    outside = substrate.faces(*walls) + air.faces(*walls, "top")
+    # An endless ground stays a perfect conductor, as is every outer face without a boundary.
+    names = "left", "front", "bottom", "right", "back", "top"
+    walls = (*domain[:2], FLOOR if ground else None, *domain[2:], CEILING)
+    outside, *others = (
+        solid.faces(*(name for name, at, wall in zip(names, extent, walls) if at == wall))
+        for solid, extent in zip(solids, extents)
+    )
+    outside = sum(others, outside)
     for window in windows:
         outside = outside - window.selection
     model.mw.bc.AbsorbingBoundary(outside)
@@ -130,7 +147,7 @@ def main():
     frequencies = np.linspace(*band, options.points)
     gamma = line_gamma(frequencies, options.density)
     domain = LEFT, BOTTOM, RIGHT, TOP
-    s = solve(frequencies, options.density, domain, COPPER, PORTS, VIAS, RESISTORS)
+    s = solve(frequencies, options.density, domain, COPPER, PORTS, VIAS, RESISTORS, GROUND)
     shift = np.exp(np.outer(gamma, [port[3] for port in PORTS]))
     path = Path(__file__).resolve().with_suffix(f".s{len(PORTS)}p")
     write_touchstone(path, frequencies, s * shift[:, :, None] * shift[:, None, :])

@@ -36,9 +36,10 @@ def add_materials(hfss):
     hfss.change_material_override(True)  # metal displaces the dielectric that it lies in
 
 
-def slab(hfss, name, material, z, thickness):
-    sizes = [RIGHT - LEFT, TOP - BOTTOM, thickness]
-    return hfss.modeler.create_box([LEFT, BOTTOM, z], sizes, name=name, material=material)
+def slab(hfss, name, material, z, thickness, area=SLAB):
+    left, bottom, right, top = area
+    sizes = [right - left, top - bottom, thickness]
+    return hfss.modeler.create_box([left, bottom, z], sizes, name=name, material=material)
 
 
 def sheet(hfss, name, points, material=None):
@@ -47,10 +48,10 @@ def sheet(hfss, name, points, material=None):
     )
 
 
-def pattern(hfss, name, material, z, thickness):
-    \"\"\"The copper's outlines as one solid.\"\"\"
+def pattern(hfss, name, material, z, thickness, outlines):
+    \"\"\"The outlines as one solid.\"\"\"
     names = []
-    for number, outline in enumerate(COPPER, 1):
+    for number, outline in enumerate(outlines, 1):
         piece = sheet(hfss, f"{name}_{number}", [[x, y, z] for x, y in outline], material)
         hfss.modeler.sweep_along_vector(piece.name, [0, 0, thickness])
         names.append(piece.name)
@@ -59,17 +60,24 @@ def pattern(hfss, name, material, z, thickness):
 
 
 def add_board(hfss):
-    air = slab(hfss, "air", "vacuum", 0, CEILING)
+    air = slab(hfss, "air", "vacuum", FLOOR, CEILING - FLOOR, (LEFT, BOTTOM, RIGHT, TOP))
     walls = [air.bottom_face_x, air.top_face_x, air.bottom_face_y, air.top_face_y, air.top_face_z]
+    if GROUND:
+        walls.append(air.bottom_face_z)
+        pattern(hfss, "ground", "chequer_copper", -THICKNESS, THICKNESS, GROUND)
+    else:
+        hfss.assign_finite_conductivity(
+            [air.bottom_face_z.id], material="chequer_copper", is_internal=False, name="ground"
+        )
     hfss.assign_radiation_boundary_to_faces([face.id for face in walls], name="open")
-    hfss.assign_finite_conductivity(
-        [air.bottom_face_z.id], material="chequer_copper", is_internal=False, name="ground"
-    )
+    if RADIATES:
+        hfss.insert_infinite_sphere(phi_stop=360, phi_step=2, theta_step=2, name="far_field")
     slab(hfss, "substrate", "chequer_laminate", 0, HEIGHT)
-    pattern(hfss, "copper", "chequer_copper", HEIGHT, THICKNESS)
+    pattern(hfss, "copper", "chequer_copper", HEIGHT, THICKNESS, COPPER)
     if MASK:
         slab(hfss, "mask", "chequer_mask", HEIGHT, MASK)
-        pattern(hfss, "cap", "chequer_mask", HEIGHT + max(THICKNESS, MASK), min(THICKNESS, MASK))
+        above, depth = HEIGHT + max(THICKNESS, MASK), min(THICKNESS, MASK)
+        pattern(hfss, "cap", "chequer_mask", above, depth, COPPER)
     for number, (x, y, diameter) in enumerate(VIAS, 1):
         hfss.modeler.create_cylinder(
             "Z", [x, y, 0], diameter / 2, HEIGHT, name=f"via_{number}", material="chequer_copper"
@@ -166,6 +174,7 @@ THICKNESS, CONDUCTIVITY = {stack.copper}, {stack.conductivity}  # of the copper:
 MASK = {stack.mask}  # solder mask on the substrate and on the copper; 0 for bare lines
 MASK_PERMITTIVITY, MASK_LOSS_TANGENT = {stack.mask_permittivity}, {stack.mask_loss_tangent}
 
+RADIATES = {structure.radiates}
 MAX_DELTA_S, MOST_PASSES = 0.005, 25
 
 

@@ -57,8 +57,12 @@ class Outlines:
 
     domain: tuple[float, ...]
     """Left, bottom, right and top."""
+    slab: tuple[float, ...]
+    floor: float
     ceiling: float
     copper: tuple[Real, ...]
+    ground: tuple[Real, ...]
+    """The bottom copper of a finite board. Without any, the ground is the domain's floor."""
     vias: tuple[tuple[float, ...], ...]
     """x, y and diameter."""
     resistors: tuple[ResistiveSheet, ...]
@@ -91,8 +95,12 @@ def outlines(structure: Structure, growth: float = 0.0) -> Outlines:
         wall = top if port.outward > 0 else bottom
         lead = round(abs(wall - mm(port.centre[1])), 5)
         ports.append(Window(port.name, mm(port.centre[0]), wall, lead, port.outward))
+    body = structure.body
     return Outlines(
         domain=(left, bottom, right, top),
+        slab=tuple(map(mm, body.slab if body else structure.domain)),
+        floor=mm(body.floor) if body else 0.0,
+        ground=tuple(contour / 1e6 for contour in contours(snapped(body.ground))) if body else (),
         ceiling=mm(structure.ceiling),
         copper=copper,
         vias=tuple((*map(mm, via.centre), mm(via.diameter)) for via in structure.vias),

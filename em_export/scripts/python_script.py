@@ -22,6 +22,8 @@ SWEEP = ({float(low)!r}, {float(high)!r}, {int(count)})  # Hz, Hz, points
 
 # Lengths are in mm. The ground is z = 0, and the four walls and the ceiling absorb.
 LEFT, BOTTOM, RIGHT, TOP = {drawn.domain}
+SLAB = {drawn.slab}  # the same four of the laminate
+FLOOR = {drawn.floor}  # below 0 for a board with a GROUND of its own, and then it absorbs too
 HEIGHT = {mm(structure.medium.substrate.height)}
 CEILING = {drawn.ceiling}
 PORT_WIDTH, PORT_HEIGHT = {drawn.window}"""
@@ -40,7 +42,8 @@ VIAS = {_listed(map(repr, drawn.vias))}
 RESISTORS = {_listed(repr(tuple(film)) for film in drawn.resistors)}
 
 # Outlines without holes. They abut where the copper was cut.
-COPPER = {_listed(map(_outline, drawn.copper))}"""
+COPPER = {_listed(map(_outline, drawn.copper))}
+GROUND = {_listed(map(_outline, drawn.ground))}"""
 
 
 def _listed(items: Iterable[str]) -> str:

@@ -72,6 +72,14 @@ def test_the_far_field_file_holds_the_reported_gain_and_efficiency(planar):
     assert np.average(gains, weights=sines) == pytest.approx(reported["efficiency"][0], rel=0.04)
 
 
+def test_pyaedt_converts_the_far_field_file_for_hfss(planar, tmp_path):
+    misc = pytest.importorskip("ansys.aedt.core.visualization.advanced.misc")
+    ours = planar[1] / "far_fields" / "y1.ffs"
+    theirs = np.loadtxt(misc.convert_farfield_data(ours, tmp_path / "y1.ffd"), skiprows=4)
+    rows = np.loadtxt(ours, comments="//", skiprows=30)
+    assert np.array_equal(theirs, rows[np.lexsort((rows[:, 0], rows[:, 1])), 2:])
+
+
 def test_the_report_leads_with_the_pattern_and_the_build_opens_again(planar, tmp_path):
     design, folder = planar
     page = (folder / "report.html").read_text("utf-8")

@@ -5,6 +5,8 @@ import pytest
 import shapely
 from shapely import MultiPolygon, Point, Polygon, box
 
+import chequer
+from chequer.em_export.model.radiating import walled_array_structure
 from chequer.em_export.model.structure import LinePort, Lumped, Structure, component_structure
 from chequer.layout.components.track import Meander
 from chequer.layout.geometry.board import Hole
@@ -63,6 +65,26 @@ def hostile(awkward):
 @pytest.fixture(scope="session")
 def template():
     return template_for(Medium(find_substrate("RO4003C"), 3e9), FabProfile(), roomy=True)
+
+
+@pytest.fixture(scope="session")
+def dipoles():
+    array = {"elements": 2, "spacing": 0.6, "element": "dipole"}
+    spec = {"frequency": "3 GHz", "array": array, "synthesis": {"method": "taylor", "subarrays": 1}}
+    return walled_array_structure(chequer.build(spec, tune=False, jobs=1)._build.board)
+
+
+@pytest.fixture
+def assert_same_ground():
+    def check(outlines_mm, structure):
+        """It runs on to the ports' wall, and has two arms for each dipole."""
+        built = shapely.union_all([Polygon(np.array(points) * MM) for points in outlines_mm])
+        assert built.symmetric_difference(structure.body.ground).area < 1e-6 * built.area
+        assert built.bounds[1] == pytest.approx(structure.domain[1], abs=1e-8)
+        tips = built & box(-1, built.bounds[3] - MM, 1, 1)
+        assert len(shapely.get_parts(tips)) == 4
+
+    return check
 
 
 @pytest.fixture(params=["awkward", "masked", "coupler", "meander", "load", "divider", "stub"])

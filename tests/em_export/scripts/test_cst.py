@@ -142,3 +142,12 @@ def test_users_text_stays_text(awkward, hostile):
     for line in changed:
         assert re.fullmatch(rb"""' \w+: "[ -~]*"|    Emit "  \.Label '\w+'\"""", line)
     assert all(len(line) < 1000 and line.decode().isprintable() for line in macro)
+
+
+def test_dipoles_stand_in_air_on_their_own_ground(dipoles, assert_same_ground):
+    cst = model(dipoles)
+    assert_same_ground([outline(x) for x in cst["Extrude"] if x["Origin"][2] < 0], dipoles)
+    assert "ground" not in by_name(cst["Brick"]) and cst["Boundary"][0]["Zmin"] == ["open"]
+    spaces = [cst["Background"][0][f"{a}{end}Space"][0] for a in "XYZ" for end in ("min", "max")]
+    assert spaces == pytest.approx([40, 40, 0, 40, 40, 40], abs=0.1)
+    assert cst["Monitor"][0]["MonitorValue"] == [3]

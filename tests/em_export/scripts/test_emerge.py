@@ -57,10 +57,32 @@ def test_a_film_is_given_its_width_across_the_current(template, load):
     assert (impedance(3e9), width, length) == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.parametrize("finite", [False, True])
+def test_the_boxes_fill_the_domain_and_only_its_walls_absorb(finite, dipoles, awkward, load):
+    names, boxes = load(dipoles if finite else awkward), []
+
+    def solid(*arguments):
+        low = np.array(arguments[3])
+        boxes.append(extent := np.append(low, low + arguments[:3]))
+        order = "left", "front", "bottom", "right", "back", "top"
+        areas = dict(zip(order, np.tile(np.prod(arguments[:3]) / arguments[:3], 2), strict=True))
+        return MagicMock(extent=extent, faces=lambda *faces: sum(map(areas.get, faces)))
+
+    names["em"] = emerge = MagicMock(**{"geo.Box": solid})
+    domain = tuple(names[key] for key in ("LEFT", "BOTTOM", "RIGHT", "TOP"))
+    names["solve"]([3e9], 3, domain, names["COPPER"], [], ground=names["GROUND"])
+    x, y, z = 1e-3 * np.array([*np.diff(np.reshape(domain, (2, 2)).T)[:, 0], names["CEILING"]])
+    z -= 1e-3 * names["FLOOR"]
+    assert sum(np.prod(box[3:] - box[:3]) for box in boxes) == pytest.approx(x * y * z)
+    (absorbing,) = emerge.Simulation().mw.bc.AbsorbingBoundary.call_args.args
+    assert absorbing == pytest.approx(2 * z * (x + y) + (1 + finite) * x * y)
+    assert len(names["GROUND"]) >= finite and (names["FLOOR"] < 0) == finite
+
+
 def solver_of(inside, structure):
     """In place of EMerge: `inside` between the reference planes, behind leads 3 % slow."""
 
-    def solve(frequencies, density, domain, outlines, ports, vias=(), resistors=()):
+    def solve(frequencies, density, domain, outlines, ports, vias=(), resistors=(), ground=()):
         medium = structure.medium
         gamma = 1.03 * microstrip(medium, width_for(medium), frequencies).gamma[:, None]
         if ports[0][0] == "top":

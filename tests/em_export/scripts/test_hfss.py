@@ -79,6 +79,9 @@ class Hfss:
     def assign_radiation_boundary_to_faces(self, assignment, name):
         self.open = assignment
 
+    def insert_infinite_sphere(self, *, phi_stop, phi_step, theta_step, name):
+        self.sphere = phi_stop
+
     def assign_finite_conductivity(self, assignment, material, *, is_internal, name):
         self.ground = assignment, material
 
@@ -190,6 +193,15 @@ def test_stack_boundaries_and_sweep(structure, run, tmp_path):
     assert hfss.setup[1]["Frequency"] == f"{structure.medium.frequency / 1e9}GHz"
     touchstone = str(tmp_path.resolve() / f"model.s{len(structure.ports)}p")
     assert hfss.events == ["saved", "solved", "saved", touchstone, "closed"]
+
+
+def test_dipoles_stand_in_air_on_their_own_ground(dipoles, run, assert_same_ground):
+    hfss = run(dipoles)
+    below = [piece for piece in swept(hfss, "chequer_copper") if piece.points[0, 2] < 0]
+    assert_same_ground([piece.points[:, :2] for piece in below], dipoles)
+    air, slab = (np.array(hfss.modeler.objects[name].corners) for name in ("air", "substrate"))
+    assert abs(air - slab) == pytest.approx([40, 0, 40, 40, 40, 40], abs=0.1)
+    assert len(set(hfss.open)) == 6 and not hasattr(hfss, "ground") and hfss.sphere == 360
 
 
 def test_mask_coats_substrate_and_copper_only_when_chosen(structure, run, assert_same_copper):
