@@ -18,7 +18,7 @@ from chequer.em_export.planar.antennas import (
 )
 from chequer.em_export.tuning.columns import WithColumns
 from chequer.em_export.tuning.patches import tuned_patches
-from chequer.em_export.tuning.pattern import PatternRound, Radiators, pattern_rounds
+from chequer.em_export.tuning.pattern import MOST_ROUNDS, PatternRound, Radiators, pattern_rounds
 from chequer.layout.assembly.frame import framed
 from chequer.layout.assembly.outline import assemble
 from chequer.layout.circuit import sweep
@@ -36,6 +36,7 @@ from chequer.stages.planning import Layout
 from chequer.stages.whole_array import SolvedArray, aims_of, solve_array, space_of
 from chequer.synthesis.radiators import column_taper
 
+_TASK = "Tuning the feed on the whole pattern"
 _SWEEP_TOLERANCE = 0.03
 _MATCH_MARGIN_DB = 4.0
 
@@ -103,7 +104,7 @@ def _tuned_feed(
         return moved if moved.antennas == plan.antennas else framed(moved)
 
     def solved(values: Real) -> Radiators:
-        progress("Tuning the feed on the whole pattern", len(rounds), None)
+        progress(_TASK, len(rounds), MOST_ROUNDS)
         found = solve_array(planned(values), request.name, solver, space)
         return Radiators(found.solution.s[0], found.fields)
 
@@ -111,6 +112,7 @@ def _tuned_feed(
     changes, aims = model.changes(space, solver), aims_of(layout, space)
     for found in pattern_rounds(model, medium.frequency, radiators, changes, solved, aims, most):
         rounds.append(found)
+    progress(_TASK, len(rounds), len(rounds))
     tried = (replace(layout, plan=planned(x.values)) for x in sorted(rounds, key=lambda x: x.cost))
     sound = (each for each in tried if each.fits and not check(assemble(each.plan, request.name)))
     return next(sound, layout), len(rounds)

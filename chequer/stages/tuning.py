@@ -11,7 +11,7 @@ from chequer.display.rows import CLOSED_FORM, OWN_TILES, PLANAR
 from chequer.em_export.model.tiles import Tiles
 from chequer.em_export.planar import solver as planar
 from chequer.em_export.planar.boards import board_problem
-from chequer.em_export.tuning.mapping import Round, aimed_at, tuning_rounds
+from chequer.em_export.tuning.mapping import MOST_ROUNDS, Round, aimed_at, tuning_rounds
 from chequer.em_export.tuning.tunable import TuningGoal
 from chequer.errors import InputError, SolverError
 from chequer.layout.assembly.outline import assemble
@@ -29,6 +29,7 @@ from chequer.stages.solvers import planar_for
 from chequer.stages.tunable import REFUSED, tuning_asked, why_not_tuned
 from chequer.stages.whole_array import SolvedArray
 
+_TASK = "Tuning on the whole copper"
 _GOOD_DB, _GOOD_DEG, _GOOD_MATCH_DB = 0.02, 0.2, 21.0
 _CLEARLY = 0.8  # of the first board's error, that a lossier one must stay under
 _SAFE = 0.8  # of the goal for the error, which leaves some of it for the mesh's own
@@ -120,7 +121,7 @@ def _tuned(
     goals, goal, rounds = layout.needs.request.settings.board, _goal(layout), list[Round]()
 
     def solved(values: Real, frequencies: Real) -> Complex:
-        progress("Tuning on the whole copper", len(rounds), None)
+        progress(_TASK, len(rounds), max(MOST_ROUNDS, len(rounds) + 1))
         problem = board_problem(assemble(dimensions.plan(values), name))
         s, own = dimensions.s(values, frequencies), np.s_[1:2] if goal.match_only else np.s_[:]
         s[own] = planar.solve(problem, frequencies[own], solver).s
@@ -128,6 +129,7 @@ def _tuned(
 
     for found in tuning_rounds(dimensions, solved, goal):
         rounds.append(found)
+    progress(_TASK, len(rounds), len(rounds))
 
     def rank(found: Round) -> tuple[bool, float, bool, float, float]:
         match = found.accuracy.return_loss_db

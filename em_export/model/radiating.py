@@ -91,7 +91,7 @@ def ground_of(plan: Plan) -> Ground:
 def radiators_structure(
     medium: Medium, antennas: Sequence[Antenna], ground: Ground | None = None
 ) -> Structure:
-    """The radiators in their places, with a port on each feed line, on their `ground` or its rim."""
+    """The radiators in their places, each with a port, on their `ground` or else its rim."""
     drawing = draw_antennas(antennas)
     ports = [LinePort(a.port, a.origin, -1, a.radiator.line_width) for a in antennas]
     left, right, edge, top = surroundings(medium, antennas)

@@ -100,7 +100,7 @@ def factored(pieces: Pieces, fill: Fill, blocks: list[Complex] | Shelf) -> Facto
 
 
 def _take_half(update: Complex, left: Complex, right: Complex) -> None:
-    """Of the symmetric product left·rightᵀ: the blocks below its diagonal, and half of those on it."""
+    """Of the symmetric left·rightᵀ: the blocks below its diagonal, and half of those on it."""
     bounds = np.linspace(0, len(update), len(update) // _BAND + 2).astype(int).tolist()
     for start, end in pairwise(bounds):
         product = left[start:end] @ right[:end].T

@@ -14,7 +14,7 @@ from chequer.em_export.planar.system import System, driven, system_of
 from chequer.errors import SolverError
 from chequer.units import format_frequency
 
-_TOLERANCE, _OF_STANDARDS = 0.015, 1e-5
+_TOLERANCE, _FOR_CURRENTS, _OF_STANDARDS = 0.015, 1e-3, 1e-5
 _GAIN = 1.02  # of a wave's amplitude: more than the leads' radiation can explain
 
 
@@ -46,8 +46,9 @@ def solve_at(prepared: Prepared, frequency: float, folder: Path | None) -> Recor
         admittance, currents = driven(system, kernels, _OF_STANDARDS, [])
         crossing = model.standards[index].crossing @ currents[system.numbers]
         transfers[index] = leads.to_the_planes(admittance, crossing)
+    tolerance = _FOR_CURRENTS if frequency == medium.frequency else _TOLERANCE
     with kept_in(folder) as store:
-        admittance, currents = driven(prepared.system, kernels, _TOLERANCE, store)
+        admittance, currents = driven(prepared.system, kernels, tolerance, store)
     del store
     each = [transfers[model.standards.index(standard)] for standard in model.standards]
     s, drive = leads.scattering(admittance, model.groups, each)

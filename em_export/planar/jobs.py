@@ -65,9 +65,12 @@ def one_thread() -> Iterator[None]:
 
 @contextmanager
 def running(
-    problem: Problem, sizes: Sizes, solver: PlanarSolver, progress: Progress, total: int | None
+    problem: Problem, sizes: Sizes, solver: PlanarSolver, progress: Progress, expected: int
 ) -> Iterator[Run]:
-    """A function from frequencies to their records. What it prepares serves all of its calls."""
+    """A function from frequencies to their records. What it prepares serves all of its calls.
+
+    `expected` is how many it will probably be asked for in all.
+    """
     folder, task = planar_folder(solver.cache), f"Solving {problem.name}"
     known: dict[float, Record] = {}
 
@@ -96,6 +99,7 @@ def running(
                 if (record := fetch(folder, key_of(problem, sizes, frequency))) is not None:
                     known[frequency] = record
             if missing := sorted(set(frequencies) - set(known)):
+                total = max(expected, len(known) + len(missing))
                 progress(task, len(known), total)
                 jobs = min(workers()[0], len(missing))
                 parallel = joblib.Parallel(
@@ -108,6 +112,8 @@ def running(
 
         try:
             yield run
+            if 0 < len(known) < expected:
+                progress(task, len(known), len(known))
         except MemoryError:
             raise SolverError(
                 f"The memory ran out while {problem.name!r} was solved. Lower the refinement or "

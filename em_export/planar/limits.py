@@ -197,10 +197,10 @@ def free_memory() -> float:
     return free
 
 
-def check_memory(name: str, needed: Estimate) -> None:
+def check_memory(name: str, needed: Estimate, *, bound: bool = False) -> None:
     if needed.least_memory > (free := free_memory()):
         raise InputError(
-            f"{name!r} has {needed.unknowns:,} unknowns and needs about "
+            f"{name!r} has {'at least ' * bound}{needed.unknowns:,} unknowns and needs about "
             f"{needed.least_memory / 1e9:.1f} GB, but {free / 1e9:.1f} GB is free. Lower the "
             "refinement, close other programs, or use a cluster with --scheduler."
         )

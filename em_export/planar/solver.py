@@ -37,6 +37,7 @@ Frequencies = Sequence[float] | Real
 
 FINER = 1.5
 """The factor on the refinement that gives a mesh of at least twice the unknowns."""
+_FEWEST_SWEPT, _MORE_SWEPT = 7, 0.09  # frequencies, and for the root of each unknown: a guess
 _ORDER = 1.5  # the mesh's error falls as this power of the refinement
 
 
@@ -77,7 +78,7 @@ def check(problem: Problem, frequencies: Frequencies, solver: PlanarSolver) -> N
     """Raise the `InputError` that solving would, without solving."""
     if solver.scheduler is None:
         sizes = _sizes(problem, np.array(frequencies, float), solver)
-        limits.check_memory(problem.name, limits.least_estimate(problem, sizes))
+        limits.check_memory(problem.name, limits.least_estimate(problem, sizes), bound=True)
     needed = estimate(problem, solver, frequencies)
     if solver.scheduler is None:
         limits.check_memory(problem.name, needed)
@@ -138,7 +139,8 @@ def sweep(
     sizes, model = _model(problem, wanted, solver)
     within = wanted.min() <= design <= wanted.max()
     grid = np.unique(np.append(wanted, [design] * int(within)))
-    with running(problem, sizes, solver, progress, None) as run:
+    usual = _FEWEST_SWEPT + _MORE_SWEPT * np.sqrt(model.structure.unknowns) / solver.refinement
+    with running(problem, sizes, solver, progress, min(round(usual), len(grid))) as run:
         s, chosen, error = fitted(
             grid,
             lambda some: np.array([record["s"] for record in run(some.tolist())]),

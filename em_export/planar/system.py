@@ -132,8 +132,7 @@ def driven(
 ) -> tuple[Complex, Complex]:
     """The admittance matrix at the sources, and the renumbered unknowns for a volt on each.
 
-    The iteration ends with residuals under the `tolerance`. One more near solve then takes the
-    unknowns' error to about a twentieth of that, and the admittance's to a twentieth of its square.
+    The unknowns are good to about the `tolerance`, and the admittance to its square.
     """
     structure, medium = system.structure, system.structure.medium
     frequency = kernels.slab.k0 * c / (2 * np.pi)

@@ -9,9 +9,9 @@ from scipy.constants import c
 from chequer.arrays import Complex, Indices, Real
 from chequer.em_export.planar.antennas import centre_of, polarised_fields, solve_patches
 from chequer.em_export.planar.solver import PlanarSolver
-from chequer.em_export.tuning.tunable import Tunable
 from chequer.em_export.tuning.patches import RadiatorKnobs
 from chequer.em_export.tuning.pattern import Changes
+from chequer.em_export.tuning.tunable import Tunable
 from chequer.layout.components.column import Column
 from chequer.layout.half_space import HalfSpace
 from chequer.layout.models.line import Medium

@@ -50,7 +50,7 @@ def delays_below_columns(
 ) -> Real:
     """The radians to add at each cut, from the top down, for the lowest sidelobes anywhere.
 
-    `probed` are the board's `fields` with a `PROBE` more at each cut in turn, if it can be drawn so.
+    `probed` are the board's `fields` with a `PROBE` more at each cut in turn, if that is sound.
     In each direction, what lies below a cut gains `rates` times its delay on what lies above.
     """
     gained = np.exp(1j * PROBE * rates)[:, None] - 1

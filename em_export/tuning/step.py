@@ -66,7 +66,7 @@ class Step:
         return self._faults(s, np.zeros((1, *s.shape), complex))[0], slopes
 
     def _faults(self, s: Complex, rates: Complex) -> tuple[Real, Real]:
-        """What the fit lowers, from the entries at each frequency, and how it follows their `rates`."""
+        """What the fit lowers, from the entries, and how it follows their `rates`."""
         goal, middle, parts = self._goal, len(s) // 2, []
         for k, wanted in enumerate(self._wanted):
             passed, spilt = np.split(s[k], [goal.phi.size])

@@ -14,7 +14,8 @@ from chequer.layout.technology.fab import FabProfile
 
 QUALITY = 3.5
 """Of the dipole with its balun: a return loss of 9.5 dB over about 20 %."""
-_SKEW = -0.008  # wavelengths: the balun tilts the pattern, and a longer left arm levels it
+_SKEW, _MOST_SKEW = 0.282, 0.012
+"""The balun tilts the pattern, and a longer left arm levels it. In its radii and wavelengths."""
 _MORE_COUPLING = 1.4  # that openEMS finds between neighbours than the edge's one image gives
 
 
@@ -25,9 +26,10 @@ def draft_dipole(medium: Medium, fab: FabProfile) -> Dipole:
     radius = max(0.7 * field_width(medium), slot / 2 + 0.8 * width + height)
     stem = max(2 * radius + width + 4 * height, 0.1 * wavelength)
     stub = guided_wavelength(medium) / 4 - 0.4 * height  # less the open end's fringe
-    others = 0.22, 0.05, 0.43, 0.14, _SKEW
+    others = 0.22, 0.05, 0.43, 0.14
     sizes = radius, stub, slot, stem, *(share * wavelength for share in others)
-    return Dipole(width, *map(on_grid, sizes))
+    skew = -min(_SKEW * radius, _MOST_SKEW * wavelength)
+    return Dipole(width, *map(on_grid, (*sizes, skew)))
 
 
 def dipole_field(medium: Medium, item: Dipole, directions: Real) -> Complex:

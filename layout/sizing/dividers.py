@@ -96,7 +96,9 @@ def _stretched(medium: Medium, fab: FabProfile, ratio_db: float) -> Divider | No
     """Fitted from the nearest textbook divider that can be drawn."""
     chip = resistor_for(width_for(medium), medium.frequency, fab.min_gap).valued(VALUES[-1])
     for nearest in ratio_db - _STRETCHES_DB[ratio_db > _STRETCHES_DB]:
-        if drawable(medium, fab, start := textbook_divider(medium, chip, nearest, transformed=True)):
+        if drawable(
+            medium, fab, start := textbook_divider(medium, chip, nearest, transformed=True)
+        ):
             item, fault = _fitted(medium, fab, start, ratio_db, _ARMS + _LEGS, _STRETCHED_OUTPUTS)
             return item if fault < _POOR else None
     return None

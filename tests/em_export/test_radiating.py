@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import chequer
+from chequer.em_export.model.radiating import at_origin, ground_of, radiators_structure
 from chequer.em_export.model.structure import line_structure
 from chequer.em_export.openems.deembed import residue
 from chequer.em_export.openems.far_field import far_field
@@ -13,10 +15,12 @@ from chequer.em_export.openems.run import run_openems
 from chequer.em_export.openems.solving import OpenEmsSolver
 from chequer.em_export.openems.xml import openems_xml
 from chequer.em_export.tuning.radiators import embedded, target_reflections
-from chequer.layout.models.line import at_design
+from chequer.layout.models.line import Medium, at_design
 from chequer.layout.models.radiators import closed_form, sized
 from chequer.layout.plan import Antenna
 from chequer.layout.radiation import ANGLES
+from chequer.layout.technology.fab import FabProfile
+from chequer.layout.technology.substrate import find_substrate
 
 ETA = 376.730313
 
@@ -61,6 +65,26 @@ def test_an_untuned_dipole_is_matched_and_radiates_what_it_accepts(
     front = abs(ANGLES) < np.radians(30)
     expected = closed_form(medium, item, [0.0], at_design(medium)).cut[0, front]
     assert abs(20 * np.log10(abs(radiation.cut[0, front] / expected))).max() < 3
+
+
+def test_the_longer_arm_levels_a_dipoles_pattern(openems, tmp_path):
+    """With equal arms it leans by 1.8 dB."""
+    medium = Medium(find_substrate("FR-4", 1.6e-3), 2.45e9)
+    lone = Antenna("x1", sized("dipole", medium, FabProfile()), (0.0, 0.0))
+    (found,) = embedded(medium, [[lone]], OpenEmsSolver(density=2.5, jobs=1, cache=tmp_path))
+    left, right = np.interp(np.radians([-45, 45]), ANGLES, abs(found.radiation().cut[0]))
+    assert abs(20 * np.log10(right / left)) < 0.6
+
+
+def test_dipoles_are_solved_on_the_ground_plane_of_their_board():
+    array = {"elements": 2, "spacing": 0.6, "element": "dipole"}
+    spec = {"frequency": "3 GHz", "array": array, "synthesis": {"method": "taylor", "subarrays": 1}}
+    build = chequer.build(spec, tune=False, jobs=1)._build
+    plan = build.layout.plan
+    body = radiators_structure(plan.medium, at_origin(plan.antennas), ground_of(plan)).body
+    assert np.ptp(np.reshape(body.slab, (2, 2)), axis=0) == pytest.approx(
+        build.board.outline.bounds[2:]
+    )
 
 
 def test_an_unstable_run_counts_as_not_decayed(thick_template, openems):

@@ -129,7 +129,7 @@ def test_wide_copper_past_the_solvers_limits_is_not_even_meshed(monkeypatch):
     monkeypatch.setattr(limits, "free_memory", lambda: 1e9)
     check(0.04)
     monkeypatch.delattr(planar, "model_of")
-    for side, told in ((0.3, "more than the planar solver can factor"), (0.15, "1.0 GB is free")):
+    for side, told in ((3.0, "Check its unit of length"), (0.3, "1.0 GB is free")):
         with pytest.raises(InputError, match=told):
             check(side)
 

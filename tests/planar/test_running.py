@@ -13,7 +13,14 @@ from chequer.em_export.planar import jobs, limits, system
 from chequer.em_export.planar.picture import draw_currents
 from chequer.em_export.planar.problem import Chip, Via
 from chequer.em_export.planar.rational import fitted
-from chequer.em_export.planar.solver import PlanarSolver, check, count_unknowns, solve, sweep
+from chequer.em_export.planar.solver import (
+    PlanarSolver,
+    check,
+    count_unknowns,
+    estimate,
+    solve,
+    sweep,
+)
 from chequer.errors import InputError, SolverError
 
 MM = 1e-3
@@ -194,10 +201,33 @@ def test_a_lead_shortens_to_keep_clear_of_other_copper(medium, line, solver):
 def test_too_little_memory_is_found_before_solving(stub, tmp_path, monkeypatch, solves):
     monkeypatch.setattr(limits, "free_memory", lambda: 1e5)
     solver = PlanarSolver(cache=tmp_path)
-    for attempt in (check, solve):
-        with pytest.raises(InputError, match=f"{count_unknowns(stub, solver)} unknowns and needs"):
+    for attempt, count in ((check, r"at least \d+"), (solve, count_unknowns(stub, solver))):
+        with pytest.raises(InputError, match=f"has {count} unknowns and needs"):
             attempt(stub, [3e9], solver)
     assert not solves
+
+
+@pytest.fixture
+def short_of_memory(monkeypatch):
+    monkeypatch.setattr(limits, "_FACTORS_PER_PAIR", 1e15)
+
+
+def test_pieces_go_to_disk_if_they_must_and_give_the_same_bytes(stub, tmp_path, request):
+    whole = solve(stub, [3e9], PlanarSolver(cache=tmp_path / "whole"), currents=True)
+    assert not estimate(stub, PlanarSolver()).on_disk
+    request.getfixturevalue("short_of_memory")
+    solver = PlanarSolver(cache=tmp_path / "pieces")
+    assert estimate(stub, solver).on_disk
+    pieces = solve(stub, [3e9], solver, currents=True)
+    assert np.array_equal(pieces.s, whole.s)
+    assert np.array_equal(pieces.currents.unknowns, whole.currents.unknowns)
+    assert [path.suffix for path in solver.cache.rglob("*") if path.is_file()] == [".npz"]
+
+
+def test_a_disk_that_cannot_take_the_pieces_is_named(stub, tmp_path, short_of_memory):
+    (tmp_path / "file").touch()
+    with pytest.raises(SolverError, match=r"cannot be kept in .*file.*--cache"):
+        solve(stub, [3e9], PlanarSolver(cache=tmp_path / "file"))
 
 
 def test_an_iteration_that_has_not_converged_gives_no_number(stub, tmp_path, monkeypatch):
