@@ -60,5 +60,5 @@ def solve_at(prepared: Prepared, frequency: float, folder: Path | None) -> Recor
         )
     if frequency != medium.frequency:
         return {"s": s}
-    currents = currents.astype(np.complex64)[prepared.system.numbers]
-    return {"s": s, "volts": drive, "currents": currents @ drive.astype(np.complex64)}
+    single = (currents @ drive).astype(np.complex64)
+    return {"s": s, "volts": drive, "currents": single[prepared.system.numbers]}

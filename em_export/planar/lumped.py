@@ -50,7 +50,7 @@ class Lumped:
         chips = [chip.impedance(2 * np.pi * frequency) for chip in structure.resistors]
         ohms = np.append(post_resistance(structure, frequency), chips)
         kernels = split.near(self.distances)[:, 2:].T
-        return self.factors * np.append(kernels, ohms / (2j * np.pi * frequency * mu_0))[self.terms]
+        return np.append(kernels, ohms / (2j * np.pi * frequency * mu_0))[self.terms] * self.factors
 
 
 def lumped_of(structure: MeshedCopper, sources: Sources, reach: float) -> Lumped:

@@ -38,7 +38,7 @@ def stub(medium, line):
 def solves(monkeypatch):
     """The frequencies that are really solved."""
     seen, solve_at = [], jobs.solve_at
-    monkeypatch.setattr(jobs, "solve_at", lambda ready, f: seen.append(f) or solve_at(ready, f))
+    monkeypatch.setattr(jobs, "solve_at", lambda *given: seen.append(given[1]) or solve_at(*given))
     return seen
 
 
