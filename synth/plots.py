@@ -4,15 +4,15 @@ import math
 from pathlib import Path
 
 import numpy as np
-from matplotlib.axes import Axes
 
-from chequer.arrays import Real
-from chequer.files.pictures import png_figure
+from chequer.arrays import Complex, Real
+from chequer.synth.chart import COLOURS, Axis, Curve, draw_curves, draw_map
 from chequer.synth.grid import evenly, lobe_width
 from chequer.synth.metrics import decibels, power_sum
 from chequer.synth.steered import SteeredArray
 
 MOST_MAP_ROWS = 500
+_LEVEL = "Power against the steering direction (dB)"
 
 
 def write_plots(design: SteeredArray, folder: Path, source: str) -> None:
@@ -23,69 +23,58 @@ def write_plots(design: SteeredArray, folder: Path, source: str) -> None:
     marked = _in_view(design, np.array(nulls, float))
     pattern = np.union1d(evenly(goal.view, step, fewest=601), marked[marked <= goal.view[1]])
     ports = design.response @ design.array.response(goal.radians(pattern))
-    plots = {"subarray_patterns": _subarrays, "steered_patterns": _steered, "steering_map": _map}
-    for name, draw in plots.items():
-        with png_figure(folder / f"{name}.png", (8, 4.5), 110) as figure:
-            axes = figure.add_axes((0.09, 0.11, 0.73, 0.81))
-            title = draw(axes, design, pattern, ports)
-            axes.set(xlim=goal.view, xlabel=_axis_name(design, "Pattern"))
-            axes.set_title(f"{title} ({source})", fontsize=11, y=1.0)
-
-
-def _subarrays(axes: Axes, design: SteeredArray, pattern: Real, ports: np.ndarray) -> str:
-    power = abs(ports) ** 2 / power_sum(design.array, design.goal, design.response).mean()
-    for port, levels in enumerate(decibels(power), 1):
-        style = ("-", "--", ":", "-.")[(port - 1) // 10 % 4]
-        axes.plot(pattern, levels, style, lw=1, label=f"y{port}" if port <= 16 else None)
-    axes.plot(pattern, decibels(power.sum(axis=0)), color="black", lw=1.8, label="power sum")
-    steered = design.goal.within(pattern, design.goal.steering)
-    axes.fill_between(
-        pattern, -300, 300, where=steered, color="0.92", lw=0, zorder=0, label="steering range"
+    x = Axis(_axis_name(design, "Pattern"), *goal.view)
+    plots = (
+        ("subarray_patterns", "Subarray patterns", _subarrays),
+        ("steered_patterns", "Steered patterns", _steered),
+        ("steering_map", "Pattern of every beam", _map),
     )
-    top = max(5.0, decibels(power.sum(axis=0)).max() + 2)
-    _finish(axes, "Power against the mean power sum (dB)", (_floor_db(design), top))
-    return "Subarray patterns"
+    for name, title, draw in plots:
+        draw(folder / f"{name}.png", f"{title} ({source})", x, design, pattern, ports)
 
 
-def _steered(axes: Axes, design: SteeredArray, pattern: Real, ports: np.ndarray) -> str:
+def _subarrays(
+    path: Path, title: str, x: Axis, design: SteeredArray, pattern: Real, ports: Complex
+) -> None:
+    power = abs(ports) ** 2 / power_sum(design.array, design.goal, design.response).mean()
+    curves = []
+    for k, levels in enumerate(decibels(power)):
+        label, dash = f"y{k + 1}" if k < 16 else None, (0, 8, 3, 16)[k // 10 % 4]
+        curves.append(Curve(pattern, levels, label, COLOURS[k % 10], dash=dash))
+    curves.append(Curve(pattern, total := decibels(power.sum(axis=0)), "power sum", "black", 2.7))
+    steered = design.goal.within(pattern, design.goal.steering)
+    ends = np.flatnonzero(np.diff(steered, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
+    y = Axis("Power against the mean power sum (dB)", _floor_db(design), max(5.0, total.max() + 2))
+    draw_curves(path, title, x, y, curves, ("steering range", pattern[ends]))
+
+
+def _steered(
+    path: Path, title: str, x: Axis, design: SteeredArray, pattern: Real, ports: Complex
+) -> None:
     goal, table = design.goal, design.table
     count = 5 if np.ptp(goal.steering) > 4 * goal.sidelobe_start else 3
     chosen = abs(table.directions - np.linspace(*goal.steering, count)[:, None]).argmin(axis=1)
-    top = 3.0
-    for k in np.unique(chosen):
+    curves, top = [], 3.0
+    for k, colour in zip(sorted(set(chosen)), COLOURS, strict=False):
         levels = decibels(abs(table.weights[k] @ ports) ** 2)
-        axes.plot(pattern, levels, lw=1.2, label=goal.label(float(table.directions[k])))
+        curves.append(Curve(pattern, levels, goal.label(float(table.directions[k])), colour, 2))
         top = max(top, levels.max() + 1)
     if np.isfinite(worst := np.fmax.reduce(design.sweep.metrics.sll_db)):
-        axes.axhline(worst, color="black", ls="--", lw=1, label=f"SLL {worst:.2f} dB")
-    _finish(axes, "Power against the steering direction (dB)", (_floor_db(design), top))
-    return "Steered patterns"
+        label = f"SLL {worst:.2f} dB"
+        curves.append(Curve(np.array(goal.view), np.full(2, worst), label, "black", dash=6))
+    draw_curves(path, title, x, Axis(_LEVEL, _floor_db(design), top), curves)
 
 
-def _map(axes: Axes, design: SteeredArray, pattern: Real, ports: np.ndarray) -> str:
+def _map(
+    path: Path, title: str, x: Axis, design: SteeredArray, pattern: Real, ports: Complex
+) -> None:
     goal, sweep = design.goal, design.sweep
     rows = abs(sweep.directions - np.linspace(*goal.steering, MOST_MAP_ROWS)[:, None]).argmin(1)
     columns = np.searchsorted(pattern, np.linspace(*goal.view, 640)).clip(max=len(pattern) - 1)
     margin = 0 if np.ptp(goal.steering) else lobe_width(design.array, goal) / 2
-    image = axes.imshow(
-        decibels(abs(sweep.weights[rows] @ ports[:, columns]) ** 2),
-        extent=(*goal.view, goal.steering[0] - margin, goal.steering[1] + margin),
-        origin="lower",
-        aspect="auto",
-        interpolation="nearest",
-        vmin=_floor_db(design),
-        vmax=0,
-    )
-    axes.set_ylabel(_axis_name(design, "Steering"))
-    scale = axes.figure.add_axes((0.85, 0.11, 0.025, 0.81))
-    axes.figure.colorbar(image, cax=scale, label="Power against the steering direction (dB)")
-    return "Pattern of every beam"
-
-
-def _finish(axes: Axes, label: str, limits: tuple[float, float]) -> None:
-    axes.set(ylabel=label, ylim=limits)
-    axes.grid(alpha=0.3)
-    axes.legend(loc="upper left", bbox_to_anchor=(1.0, 1.0), frameon=False, fontsize=8.5)
+    y = Axis(_axis_name(design, "Steering"), goal.steering[0] - margin, goal.steering[1] + margin)
+    levels = decibels(abs(sweep.weights[rows] @ ports[:, columns]) ** 2)
+    draw_map(path, title, x, y, Axis(_LEVEL, _floor_db(design), 0), levels)
 
 
 def _floor_db(design: SteeredArray) -> float:

@@ -191,7 +191,7 @@ class Synthesis:
     def write_files(self, folder: str | Path) -> None:
         """Put the steering table and the plots straight into a folder that exists."""
         from chequer.synth.direction.files import write_curves
-        from chequer.synth.plots import write_plots  # matplotlib is slow to import
+        from chequer.synth.plots import write_plots
 
         write_steering_table(self._design, Path(folder) / "steering.csv")
         if self._ideal is not None and self._source == BOARD:
