@@ -27,8 +27,9 @@ from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
 from chequer.spec.document import read_spec
-from chequer.synth.objective import SidelobeNorm
-from chequer.synth.sll import refinements
+from chequer.synth.objective import Directions, SidelobeNorm
+from chequer.synth.pairs import PairNorm
+from chequer.synth.stages import STAGES, TIGHTENINGS, SidelobeProblem, StageCost
 from chequer.synth.steered import steer
 from chequer.synthesis.resolve import antenna_array, synthesis_goal
 
@@ -48,7 +49,7 @@ def slsqp(array, goal, ports, seed, schedule):
         grid = np.append(grid, 1.0)
     steering = grid[goal.within(grid, goal.steering)]
     beams, towards = (array.response(goal.radians(at)) for at in (steering, grid))
-    lobes = SidelobeNorm(beams, towards, goal.emphasis(steering, grid))
+    emphasis = goal.emphasis(steering, grid)
     nulls = array.response(goal.radians(np.array([n.direction for n in goal.hard_nulls], float)))
     leaks = np.array([10 ** (null.level_db / 10) for null in goal.hard_nulls])
     band = 10 ** (goal.ripple_db / 10)
@@ -56,10 +57,10 @@ def slsqp(array, goal, ports, seed, schedule):
     def matrix(x):
         return np.ascontiguousarray(x).view(complex).reshape(ports, -1)
 
-    def objective(x, p):
-        logarithm, gradient = lobes.norm(matrix(x), p)
-        norm = math.exp(logarithm) / np.count_nonzero(lobes.emphasis) ** (1 / p)
-        return norm, norm * gradient.ravel().view(float)
+    def objective(x, lobes):
+        logarithm, gradient = lobes.norm(matrix(x).T[None])
+        norm = math.exp(logarithm[0]) / np.count_nonzero(emphasis) ** (1 / lobes.pairs.p)
+        return norm, norm * gradient[0].T.ravel().view(float)
 
     def slack(x):
         power = (abs(matrix(x) @ beams) ** 2).sum(axis=0)
@@ -77,7 +78,7 @@ def slsqp(array, goal, ports, seed, schedule):
         x = minimize(
             objective,
             x,
-            args=(p,),
+            args=(SidelobeNorm(Directions(beams.T), Directions(towards.T), PairNorm(emphasis, p)),),
             jac=True,
             method="SLSQP",
             constraints={"type": "ineq", "fun": slack, "jac": slack_jacobian},
@@ -98,9 +99,14 @@ def ours(array, goal, ports, seed, target_db, ripple_limit_db):
     seconds = 0.0
     for start in range(MOST_STARTS):
         began = time.process_time()
-        for attempt in refinements(array, goal, ports, (seed, start)):
+        problem = SidelobeProblem(array, goal, ports)
+        attempt = problem.random_start((seed, start))
+        for stage in (*STAGES, *TIGHTENINGS):
+            if stage in TIGHTENINGS and not attempt.too_uneven:
+                break
+            StageCost(problem, stage, attempt.level).advance([attempt])
             seconds += time.process_time() - began
-            sll_db, ripple_db = measured(array, goal, attempt.phi)
+            sll_db, ripple_db = measured(array, goal, problem.phi(attempt))
             if sll_db <= target_db and ripple_db <= ripple_limit_db:
                 return seconds, sll_db, ripple_db, start + 1
             began = time.process_time()

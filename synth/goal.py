@@ -71,7 +71,8 @@ class Goal:
         """The signed distance from `origins` to `directions`, the short way round."""
         if self.period is None:
             return directions - origins
-        return (directions - origins + self.period / 2) % self.period - self.period / 2
+        apart = directions - origins
+        return apart - self.period * np.floor(apart / self.period + 0.5)
 
     def past(self, directions: Real, origin: float) -> Real:
         """How far `directions` lie beyond `origin`; angles go clockwise, once round at most."""
@@ -104,6 +105,8 @@ class Goal:
         Where regions overlap the deepest holds.
         """
         sidelobes = self.sidelobes(steering, pattern)
+        if not self.regions:
+            return sidelobes.astype(float)
         factor = np.zeros(sidelobes.shape)
         for region in self.regions:
             along = self.past(pattern, region.span[0])

@@ -10,7 +10,7 @@ from chequer.synth.goal import Goal
 from chequer.synth.grid import evenly, lobe_width, pattern_directions
 
 PER_LOBE = 64
-BLOCK = 1_000_000
+BLOCK = 200_000
 """Pattern values held at a time."""
 
 
@@ -52,9 +52,9 @@ def measure(array: AntennaArray, goal: Goal, directions: Real, excitations: Comp
     rows = max(1, BLOCK // len(pattern))
     for first in range(0, len(directions), rows):
         steering = directions[first : first + rows]
-        power, smooth, at_nulls = (abs(excitations[first : first + rows] @ a) ** 2 for a in towards)
-        sidelobes = goal.sidelobes(steering, pattern)
-        worst = [(power * sidelobes).max(axis=1), (power * goal.emphasis(steering, pattern)).max(1)]
+        power, smooth, at_nulls = (_power(excitations[first : first + rows] @ a) for a in towards)
+        sidelobes = (emphasis := goal.emphasis(steering, pattern)) > 0
+        worst = [(power * sidelobes).max(axis=1), (power * emphasis).max(axis=1)]
         block = decibels(np.column_stack([*worst, at_nulls]))
         block[~sidelobes.any(axis=1), :2] = np.nan
         block[:, 2:][~goal.sidelobes(steering, nulls)] = np.nan
@@ -112,6 +112,10 @@ def hard_null_db(array: AntennaArray, goal: Goal, phi: Complex) -> Real:
     nulls = goal.radians(np.array([null.direction for null in goal.hard_nulls], float))
     leaks = abs(phi @ array.response(nulls)).max(axis=0) ** 2
     return decibels(leaks / power_sum(array, goal, phi).mean())
+
+
+def _power(fields: Complex) -> Real:
+    return np.square(fields.real) + np.square(fields.imag)
 
 
 def _main_beam(goal: Goal, even: Real, power: Real, steering: float) -> tuple[float, float, float]:

@@ -1,73 +1,64 @@
 """The smooth stand-in for the sidelobe level, its constraints and their gradients.
 
 With bₛ = Φ aₛ, the beam steered to s has the level |bₛᴴ bₐ| / ‖bₛ‖² towards a (Laue 6.2, 6.7).
-A gradient is ∂/∂Re Φ + j ∂/∂Im Φ.
+Each function takes a stack of B matrices Φᵀ, shaped (B, N, M), and gives B values and gradients.
+A gradient is ∂/∂Re Φᵀ + j ∂/∂Im Φᵀ. Steering vectors are rows. The precision is that of
+the steering vectors.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from chequer.arrays import Complex, Real
+from chequer.synth.pairs import PairNorm, floats
 
-NEGLIGIBLE = 20.0
-"""Terms of the p-norm this many nepers below the largest are left out."""
 FLOOR = 1e-10
 """Levels below −100 dB earn nothing. Their logarithm would otherwise outweigh every constraint."""
 
 
+class Directions:
+    """The steering vectors of K directions, K × N."""
+
+    def __init__(self, vectors: Complex) -> None:
+        self.vectors = vectors
+        self._adjoint = np.ascontiguousarray(vectors.conj().T)
+
+    def signals(self, phi: Complex) -> Complex:
+        """At the ports, (B, K, M)."""
+        return self.vectors @ phi.astype(self.vectors.dtype, copy=False)
+
+    def gradient(self, on_signals: Complex) -> Complex:
+        return self._adjoint @ on_signals
+
+
 @dataclass(frozen=True, eq=False)
 class SidelobeNorm:
-    """A goal's sidelobe region on a grid of S steering and A pattern directions."""
+    """The p-norm of a goal's masked levels on a grid of steering and pattern directions."""
 
-    steering: Complex
-    """Steering vectors, N × S."""
-    pattern: Complex
-    """Steering vectors, N × A."""
-    emphasis: Real
-    """S × A, as `Goal.emphasis`."""
-    slopes: Complex | None = None
+    steering: Directions
+    pattern: Directions
+    pairs: PairNorm
+    slopes: Directions | None = None
     """The derivatives of `steering`. With them, the weights are corrected to have no squint."""
 
-    def norm(self, phi: Complex, p: float) -> tuple[float, Complex]:
-        """The logarithm of the p-norm of the masked levels, and its gradient."""
-        beams, ports = phi @ self.steering, phi @ self.pattern
-        power = _squared(beams).sum(axis=0)
-        weights = beams / power
-        turn = None if self.slopes is None else _Turn(beams, phi @ self.slopes, power)
+    def norm(self, phi: Complex) -> tuple[Real, Complex]:
+        """Its logarithm."""
+        beams = self.steering.signals(phi)
+        power = _real_inner(beams, beams)
+        weights = plain = beams * (1 / power)
+        turn = None if self.slopes is None else _Turn(beams, self.slopes.signals(phi), power)
         if turn is not None:
             weights = weights + turn.correction
-        fields = weights.conj().T @ ports
-        levels = np.square(fields.real)
-        levels += np.square(fields.imag)
-        levels *= self.emphasis
-        top = levels.max()
-
-        counted = np.flatnonzero(levels > top * math.exp(-2 * NEGLIGIBLE / p))
-        shares = np.exp(p / 2 * np.log(levels.ravel()[counted] / top))
-        total = shares.sum()
-        field = fields.ravel()[counted]
-        pull = shares / (total * _squared(field)) * field.conj()
-        rows, columns = fields.shape
-        if len(counted) > fields.size / 8 or fields.size < 20_000:
-            pulls = np.zeros(fields.shape, complex)
-            pulls.ravel()[counted] = pull
-        else:
-            starts = np.searchsorted(counted, columns * np.arange(rows + 1))
-            pulls = csr_array((pull, counted % columns, starts), shape=fields.shape)
-
-        on_weights = (pulls @ ports.T).T
-        share_of_beam = ((beams / power).conj() * on_weights).real.sum(axis=0)
-        on_beams = on_weights / power - 2 * share_of_beam * (beams / power)
-        on_ports_conj = (pulls.T @ weights.conj().T).T
-        gradient = on_beams.conj() @ self.steering.T + on_ports_conj @ self.pattern.T
+        squared, on_weights, on_ports = self.pairs.squared(weights, self.pattern.signals(phi))
+        on_beams = on_weights * (1 / power) - 2 * _real_inner(plain, on_weights) * plain
+        gradient = self.pattern.gradient(on_ports).astype(complex)
         if turn is not None and self.slopes is not None:
             more_on_beams, on_slopes = turn.gradients(on_weights)
-            gradient += more_on_beams.conj() @ self.steering.T + on_slopes.conj() @ self.slopes.T
-        squared_norm = top * total ** (2 / p)
-        return math.log(squared_norm + FLOOR) / 2, gradient.conj() / (1 + FLOOR / squared_norm)
+            on_beams += more_on_beams
+            gradient += self.slopes.gradient(on_slopes)
+        gradient += self.steering.gradient(on_beams)
+        return np.log(squared + FLOOR) / 2, gradient * (0.5 / (squared + FLOOR))[:, None, None]
 
 
 class _Turn:
@@ -79,41 +70,47 @@ class _Turn:
 
     def __init__(self, beams: Complex, slopes: Complex, power: Real) -> None:
         self.beams, self.slopes, self.power = beams, slopes, power
-        self.along = (beams.conj() * slopes).sum(axis=0) / power
+        self.along = np.vecdot(beams, slopes)[..., None] / power
         self.across = slopes - self.along * beams
-        self.size = _squared(self.across).sum(axis=0) + 1e-6  # a lone port has nothing across
+        self.size = _real_inner(self.across, self.across) + 1e-6  # a lone port has nothing across
         self.correction = -self.along.real / self.size * self.across
 
     def gradients(self, on_weights: Complex) -> tuple[Complex, Complex]:
         """The chain rule from `correction` back to the beams and their slopes."""
-        pull = (on_weights.conj() * self.across).real.sum(axis=0) / self.size
+        pull = _real_inner(on_weights, self.across) / self.size
         on_across = self.along.real / self.size * (2 * pull * self.across - on_weights)
-        on_along = (-(self.beams.conj() * on_across).sum(axis=0) - pull) / self.power
+        on_along = (-np.vecdot(self.beams, on_across)[..., None] - pull) / self.power
         on_beams = on_along.conj() * self.slopes - self.along.conj() * on_across
         on_beams -= 2 * (on_along.conj() * self.along).real * self.beams
         return on_beams, on_across + on_along * self.beams
 
 
-@dataclass(frozen=True, eq=False)
 class PowerBand:
-    """The constraint |ln ‖Φ aₛ‖²| ≤ `half_width`, as an augmented Lagrangian."""
+    """The constraint |ln ‖Φ aₛ‖²| ≤ `half_width`, as an augmented Lagrangian.
 
-    steering: Complex
-    half_width: float
+    `multipliers` have a row for each matrix of the stack, and a column for each direction.
+    """
 
-    def penalty(self, phi: Complex, multipliers: Real, stiffness: float) -> tuple[float, Complex]:
-        beams = phi @ self.steering
-        power = _squared(beams).sum(axis=0)
-        force = self._force(power, multipliers, stiffness)
-        gradient = (beams.conj() * (2 * force / power / len(power))) @ self.steering.T
-        return float(force @ force) / (2 * stiffness * len(power)), gradient.conj()
+    def __init__(self, steering: Directions, half_width: float) -> None:
+        self.steering, self.half_width = steering, half_width
+
+    def penalty(self, phi: Complex, multipliers: Real, stiffness: float) -> tuple[Real, Complex]:
+        beams = self.steering.signals(phi)
+        power = _real_inner(beams, beams)[..., 0]
+        force, count = self._force(power, multipliers, stiffness), power.shape[1]
+        floats(beams)[...] *= (2 / count * force / power).astype(power.dtype)[..., None]
+        return np.vecdot(force, force) / (2 * stiffness * count), self.steering.gradient(beams)
 
     def next_multipliers(self, phi: Complex, multipliers: Real, stiffness: float) -> Real:
-        return self._force(_squared(phi @ self.steering).sum(axis=0), multipliers, stiffness)
+        return self._force(self._power(phi), multipliers, stiffness)
 
-    def ripple(self, phi: Complex) -> float:
+    def ripple(self, phi: Complex) -> Real:
         """Half the spread of the logarithm of the power sum."""
-        return float(np.ptp(np.log(_squared(phi @ self.steering).sum(axis=0)))) / 2
+        return np.ptp(np.log(self._power(phi)), axis=1) / 2
+
+    def _power(self, phi: Complex) -> Real:
+        beams = self.steering.signals(phi)
+        return _real_inner(beams, beams)[..., 0]
 
     def _force(self, power: Real, multipliers: Real, stiffness: float) -> Real:
         shifted = np.log(power) + multipliers / stiffness
@@ -122,16 +119,20 @@ class PowerBand:
         )
 
 
-def excess_gain(phi: Complex, limit: float) -> tuple[float, Complex]:
+def excess_gain(phi: Complex, limit: float) -> tuple[Real, Complex]:
     """A penalty on ‖Φ‖² above `limit`, and its gradient.
 
     Without it close-spaced arrays turn superdirective: huge weights that all but cancel, which no
     etched network holds and which waste the signal.
     """
-    size = np.vdot(phi, phi).real
-    excess = max(math.log(size / limit), 0.0)
-    return excess**2, 4 * excess / size * phi
+    flat = floats(phi).reshape(len(phi), -1)
+    size = np.vecdot(flat, flat)
+    excess = np.maximum(np.log(size / limit), 0.0)
+    return excess**2, (4 * excess / size)[:, None, None] * phi
 
 
-def _squared(values: Complex) -> Real:
-    return values.real**2 + values.imag**2
+def _real_inner(one: Complex, other: Complex) -> Real:
+    """Over the ports, whose axis is kept."""
+    products = floats(one) * floats(other)
+    ones = np.ones(products.shape[-1], products.dtype)  # a sum along so short an axis is slower
+    return products.reshape(-1, len(ones)).dot(ones).reshape(*products.shape[:-1], 1)

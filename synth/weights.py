@@ -8,14 +8,14 @@ import math
 from functools import partial
 
 import numpy as np
-from scipy.linalg import null_space
 
 from chequer.arrays import Complex, Real
 from chequer.progress import Progress, silent
 from chequer.synth.array import AntennaArray
-from chequer.synth.descent import descend, initial_curvature
+from chequer.synth.descent import Curvature, descend
 from chequer.synth.goal import Goal
 from chequer.synth.grid import lobe_width, pattern_directions
+from chequer.synth.subspace import null_space
 
 NOISE_PRICE = 0.01
 """The share of sidelobe amplitude that is worth a doubling of the noise in the beam."""
@@ -73,7 +73,7 @@ def _without_squint(conjugate: Complex, beam: Complex, slope: Complex) -> tuple[
 def _lowest(start: Complex, freedom: Complex, sidelobes: Complex, phi: Complex) -> Complex:
     peak, noise = abs(start @ sidelobes).max(), np.linalg.norm(start @ phi)
     rows = np.vstack([start, freedom])
-    x, curvature = np.zeros(len(freedom)), initial_curvature(len(freedom), 0.01)
+    x, curvature = np.zeros(len(freedom)), Curvature(len(freedom), 0.01)
     for p in (16, 128, 1024, 8192):
         cost = partial(_cost, rows @ sidelobes / peak, rows @ phi / noise, p)
         x = descend(cost, x, curvature, steps=100, tolerance=1e-5, window=4)

@@ -6,6 +6,7 @@ from hypothesis import given, settings, strategies as st
 from scipy.signal.windows import chebwin
 
 from chequer.spec.document import read_spec
+from chequer.synth import sll
 from chequer.synthesis import synthesise
 
 U = np.linspace(-1, 1, 1601)
@@ -113,7 +114,15 @@ def test_close_spacing_does_not_turn_superdirective(spec):
     assert np.linalg.norm(result.phi) ** 2 < 4
 
 
-def test_the_result_depends_on_the_seed_and_not_on_the_jobs(spec):
+def test_starts_in_several_heats_do_as_well_as_in_one(spec, monkeypatch):
+    whole = synthesise(spec(starts=9)).figures["sll_db"]
+    monkeypatch.setattr(sll, "HEAT_BYTES", 1)
+    assert synthesise(spec(starts=9)).figures["sll_db"] == pytest.approx(whole, abs=0.01)
+
+
+def test_the_result_depends_on_the_seed_and_not_on_the_jobs(spec, monkeypatch):
+    monkeypatch.setattr(sll, "THREADS_FROM", 0)
+    monkeypatch.setattr(sll, "SIDE_BY_SIDE", 1)
     one, two = (synthesise(spec(starts=3), jobs=jobs, seed=5).phi for jobs in (1, 2))
     assert one.tobytes() == two.tobytes()
     assert one.tobytes() != synthesise(spec(starts=3), seed=6).phi.tobytes()
