@@ -43,7 +43,8 @@ def _subarrays(
         curves.append(Curve(pattern, levels, label, COLOURS[k % 10], dash=dash))
     curves.append(Curve(pattern, total := decibels(power.sum(axis=0)), "power sum", "black", 2.7))
     steered = design.goal.within(pattern, design.goal.steering)
-    ends = np.flatnonzero(np.diff(steered, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
+    ends = np.flatnonzero(np.diff(steered, prepend=False, append=False)).reshape(-1, 2)
+    ends[:, 1] -= 1
     y = Axis("Power against the mean power sum (dB)", _floor_db(design), max(5.0, total.max() + 2))
     draw_curves(path, title, x, y, curves, ("steering range", pattern[ends]))
 
