@@ -31,6 +31,7 @@ from chequer.stages.whole_array import SolvedArray
 
 _TASK = "Tuning on the whole copper"
 _GOOD_DB, _GOOD_DEG, _GOOD_MATCH_DB = 0.02, 0.2, 21.0
+_SMALL = 16  # tiles: beyond, the mesh's own error grows as their root, and tuning stops sooner
 _CLEARLY = 0.8  # of the first board's error, that a lossier one must stay under
 _SAFE = 0.8  # of the goal for the error, which leaves some of it for the mesh's own
 
@@ -149,6 +150,7 @@ def _goal(layout: Layout) -> TuningGoal:
         min(_GOOD_DB, goals.max_error_db / 2),
         min(_GOOD_DEG, goals.max_error_deg / 2),
     )
+    room = min(goals.max_error_db / error_db, goals.max_error_deg / error_deg)
     return TuningGoal(
         phi=needs.phi,
         mixed=needs.limits.mix_ports,
@@ -158,7 +160,8 @@ def _goal(layout: Layout) -> TuningGoal:
         error_db=error_db,
         error_deg=error_deg,
         return_loss_db=max(_GOOD_MATCH_DB, goals.min_return_loss_db),
-        needed=_SAFE * min(goals.max_error_db / error_db, goals.max_error_deg / error_deg),
+        enough=float(np.clip(np.sqrt(len(layout.network.tiles) / _SMALL), 1, room / 2)),
+        needed=_SAFE * room,
         least_match_db=goals.min_return_loss_db,
         match_only=settings.bandwidth is None,
         keep_circuit=layout.optimised is not None,

@@ -26,7 +26,8 @@ class Grid:
     """Sources are spread onto its `used` nodes alone.
 
     Each point of theirs touches four runs of four of those, which start at its `nodes`, with the
-    products of its `splines` along x and y.
+    products of its `splines` along x and y. `shares` has each of their entries' shapes times its
+    cell's area, and what it has leaving and rising.
     """
 
     origin: Real
@@ -34,31 +35,31 @@ class Grid:
     shape: tuple[int, int]
     used: Indices
     nodes: Indices
-    splines: Real
+    splines: NDArray[np.float32]
     sources: Sources
-    areas: Real
+    shares: Real
 
-    def spread(self, unknowns: Complex) -> Complex:
+    def spread(self, unknowns: Complex) -> Spectra:
         """Jx, Jy, q and I, shaped (used node, 4, column)."""
-        found = np.zeros((len(self.used), 4, unknowns.shape[1]), complex)
+        found = np.zeros((len(self.used), 4, unknowns.shape[1]), np.complex64)
         self._transfer(np.ascontiguousarray(unknowns), found, back=False)
         return found
 
-    def gathered(self, potentials: Complex, unknowns: int) -> Complex:
+    def gathered(self, potentials: Spectra, unknowns: int) -> Complex:
         """The transpose of `spread`."""
         found = np.zeros((unknowns, potentials.shape[2]), complex)
         self._transfer(found, potentials, back=True)
         return found
 
-    def _transfer(self, unknowns: Complex, nodes: Complex, *, back: bool) -> None:
+    def _transfer(self, unknowns: Complex, nodes: Spectra, *, back: bool) -> None:
         from chequer.em_export.planar.transfers import transfer
 
         own, points = self.sources, self.sources.points
         transfer(
-            (own.starts, own.unknown, own.shapes, own.leaving, own.rising, self.areas),
+            (own.starts, own.unknown, self.shares),
             (points.starts, points.offsets, points.weights, self.nodes, self.splines),
             unknowns.view(float),
-            nodes.reshape(len(nodes), -1).view(float),
+            nodes.reshape(len(nodes), -1).view(np.float32),
             back,
         )
 
@@ -88,8 +89,10 @@ def grid_for(structure: MeshedCopper, sources: Sources, reach: float) -> Grid:
     for along in range(4):
         touched[runs + along] = True
     used, nodes = np.flatnonzero(touched), (np.cumsum(touched) - 1)[runs]
-    origin, splines = (corner - 1) * step, _splines(places - first)
-    return Grid(origin, step, (rows, columns), used, nodes, splines, sources, mesh.areas)
+    origin, splines = (corner - 1) * step, _splines(places - first).astype(np.float32)
+    shapes = sources.shapes.reshape(-1, 6) * np.repeat(mesh.areas, np.diff(sources.starts))[:, None]
+    shares = np.column_stack([shapes, sources.leaving, sources.rising])
+    return Grid(origin, step, (rows, columns), used, nodes, splines, sources, shares)
 
 
 def _splines(t: Real) -> Real:
@@ -114,7 +117,7 @@ def far_reactions(grid: Grid, spectra: Spectra, currents: Complex) -> Complex:
 
     (rows, columns), (long, wide) = grid.shape, grid.padded
     spread = grid.spread(currents)
-    each = np.ascontiguousarray(spread.T, np.complex64)
+    each = np.ascontiguousarray(spread.T)
     planes = np.zeros((4, rows * columns), np.complex64)
     for own in each:
         planes[:, grid.used] = own

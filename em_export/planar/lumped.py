@@ -50,7 +50,8 @@ class Lumped:
         chips = [chip.impedance(2 * np.pi * frequency) for chip in structure.resistors]
         ohms = np.append(post_resistance(structure, frequency), chips)
         kernels = split.near(self.distances)[:, 2:].T
-        return np.append(kernels, ohms / (2j * np.pi * frequency * mu_0))[self.terms] * self.factors
+        terms: Complex = np.append(kernels, ohms / (2j * np.pi * frequency * mu_0))
+        return terms[self.terms] * self.factors
 
 
 def lumped_of(structure: MeshedCopper, sources: Sources, reach: float) -> Lumped:

@@ -1,16 +1,18 @@
 """The loops that move values between unknowns, pieces and the grid."""
 
 import numpy as np
+from numba import float32, uint64
 from numpy.typing import NDArray
 
 from chequer.arrays import Complex, Indices, Real
 from chequer.em_export.planar.compiled import compiled
 
-Cells = tuple[Indices, Indices, Real, Real, Real, Real]
-"""The fields of `Sources` from `starts` to `rising`, and the cells' areas."""
-Points = tuple[Indices, Real, Real, Indices, Real]
+Cells = tuple[Indices, Indices, Real]
+"""The `starts` and `unknown` of the `Sources`, and a `Grid`'s `shares`."""
+Points = tuple[Indices, Real, Real, Indices, NDArray[np.float32]]
 """The starts, offsets and weights of a `Quadrature`, and a `Grid`'s `nodes` and `splines`."""
 Planes = NDArray[np.complex64]
+Singles = NDArray[np.float32]
 
 
 @compiled
@@ -22,49 +24,69 @@ def add_at(matrix: Complex, rows: Indices, update: Complex) -> None:
 
 
 @compiled
-def transfer(cells: Cells, points: Points, unknowns: Real, grid: Real, back: bool) -> None:
+def transfer(cells: Cells, points: Points, unknowns: Real, grid: Singles, back: bool) -> None:
     """Add the `unknowns`' Jx, Jy, q and I to the nodes of the `grid`, or go `back` from there.
 
-    Both have many columns, and the grid has them four times over.
+    Both have many columns, and the grid has them four times over. A cell's `sums` are its current
+    density times 1, x and y along each axis, then q and I. They are in double precision, so that a
+    loop of current leaves no charge.
     """
-    starts, unknown, shapes, leaving, rising, areas = cells
+    starts, unknown, shares = cells
     firsts, offsets, weights, nodes, splines = points
     count = unknowns.shape[1]
-    own = np.empty(4 * count)
-    x, y, q, up = own[:count], own[count : 2 * count], own[2 * count : 3 * count], own[3 * count :]
-    for cell in range(len(areas)):
-        length = count * (4 if rising[starts[cell + 1] - 1] != 0 else 3)  # posts come last
+    sums, own = np.empty((8, count)), np.empty(4 * count, np.float32)
+    for cell in range(len(starts) - 1):
+        terms = 8 if shares[starts[cell + 1] - 1, 7] != 0 else 7  # posts come last
+        length = (terms - 4) * count
+        for term in range(8):
+            for k in range(count):
+                sums[term, k] = 0
+        for entry in range(starts[cell], starts[cell] if back else starts[cell + 1]):
+            row = unknown[entry]
+            for term in range(terms):
+                share = shares[entry, term]
+                for k in range(count):
+                    sums[term, k] += share * unknowns[row, k]
         for point in range(firsts[cell], firsts[cell + 1]):
-            for k in range(4 * count):
-                own[k] = 0
-            for gathering in (back, not back):
-                if gathering:
-                    for i in range(4):
-                        for j in range(4):
-                            share = weights[point] * splines[point, 0, i] * splines[point, 1, j]
-                            node = grid[nodes[point, i] + j]
-                            if back:
-                                for k in range(length):
-                                    own[k] += share * node[k]
-                            else:
-                                for k in range(length):
-                                    node[k] += share * own[k]
-                    continue
-                dx, dy = offsets[point, 0], offsets[point, 1]
-                for entry in range(starts[cell], starts[cell + 1]):
-                    shape, row = shapes[entry], unknowns[unknown[entry]]
-                    by_x = areas[cell] * (shape[0, 0] + shape[0, 1] * dx + shape[0, 2] * dy)
-                    by_y = areas[cell] * (shape[1, 0] + shape[1, 1] * dx + shape[1, 2] * dy)
-                    out, rise = leaving[entry], rising[entry]
-                    if back:
-                        for k in range(count):
-                            row[k] += by_x * x[k] + by_y * y[k] + out * q[k] + rise * up[k]
-                    else:
-                        for k in range(count):
-                            x[k] += by_x * row[k]
-                            y[k] += by_y * row[k]
-                            q[k] += out * row[k]
-                            up[k] += rise * row[k]
+            dx, dy = offsets[point, 0], offsets[point, 1]
+            if back:
+                for k in range(4 * count):
+                    own[k] = 0
+            for part in range(0 if back else terms - 4):
+                at = uint64(part * count)
+                if part < 2:
+                    x = 3 * part
+                    for k in range(uint64(count)):
+                        own[at + k] = sums[x, k] + dx * sums[x + 1, k] + dy * sums[x + 2, k]
+                else:
+                    for k in range(uint64(count)):
+                        own[at + k] = sums[part + 4, k]
+            for i in range(4):
+                n, along = nodes[point, i], weights[point] * splines[point, 0, i]
+                a, b = float32(along * splines[point, 1, 0]), float32(along * splines[point, 1, 1])
+                c, d = float32(along * splines[point, 1, 2]), float32(along * splines[point, 1, 3])
+                if back:
+                    for k in range(length):
+                        first = a * grid[n, k] + b * grid[n + 1, k]
+                        own[k] += first + c * grid[n + 2, k] + d * grid[n + 3, k]
+                else:
+                    for j in range(4):
+                        share = a if j == 0 else b if j == 1 else c if j == 2 else d
+                        for k in range(length):
+                            grid[n + j, k] += float32(share) * own[k]
+            for part in range(terms - 4 if back else 0):
+                at = uint64(part * count)
+                for term in range(3 if part < 2 else 1):
+                    x = 3 * part + term if part < 2 else part + 4
+                    share = 1.0 if term == 0 else dx if term == 1 else dy
+                    for k in range(uint64(count)):
+                        sums[x, k] += share * own[at + k]
+        for entry in range(starts[cell], starts[cell + 1] if back else 0):
+            row = unknown[entry]
+            for term in range(terms):
+                share = shares[entry, term]
+                for k in range(count):
+                    unknowns[row, k] += share * sums[term, k]
 
 
 @compiled

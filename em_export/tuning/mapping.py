@@ -70,7 +70,7 @@ def tuning_rounds(
         yield (this := Round(values, accuracy(s[middle], goal.phi, goal.mixed), miss))
         matched, in_need = this.accuracy.return_loss_db >= match_db, min(misses) > goal.needed
         last = number + 1 >= (MOST_ROUNDS_IN_NEED if in_need else MOST_ROUNDS)
-        if (number and miss <= 1 and matched) or last or not len(values):
+        if (number and miss <= goal.enough and matched) or last or not len(values):
             return
         if number >= _MATCHING_ROUNDS:
             allowed = np.maximum(allowed, np.minimum(abs(s) if miss < _FAR else 1, _MOST_SPILL))

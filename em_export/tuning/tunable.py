@@ -28,8 +28,10 @@ class Tunable(Protocol):
 class TuningGoal:
     """Φ within `error_db` and `error_deg` at the middle one of the `frequencies`.
 
-    The ports are matched as well as that allows, and to `return_loss_db`. Only a response that
-    would miss by more than `needed` times those errors may take that down to `least_match_db`.
+    Tuning ends at `enough` times those errors. The ports are matched as well as that allows, and to
+    `return_loss_db`. Only a response that would miss by more than `needed` times those errors may
+    take that down to `least_match_db`.
+
     With `keep_circuit` the circuit's own response is restored at every frequency in place of Φ,
     since to restore Φ would undo a design across a band or for yield. With `match_only`, the
     other frequencies merely keep their match, as long as the response does not need it.
@@ -41,6 +43,7 @@ class TuningGoal:
     error_db: float
     error_deg: float
     return_loss_db: float = 0.0
+    enough: float = 1.0
     needed: float = np.inf
     least_match_db: float = 0.0
     keep_circuit: bool = False
