@@ -10,16 +10,14 @@ import argparse
 import json
 import subprocess
 import sys
-import tarfile
 import tempfile
-from io import BytesIO
 from pathlib import Path
 
 import numpy as np
+from commands import unpack_release
 
 import chequer
 
-RELEASE = "2978db0"
 LAMINATES = (
     ("RO4003C", "0.813 mm", "3 GHz"),
     ("FR-4", "1.6 mm", "2.45 GHz"),
@@ -48,16 +46,10 @@ def built(seed: int, **options: bool) -> dict[str, object] | None:
 
 def released(folder: str, seeds: range) -> subprocess.Popen[str]:
     """This script, on the release's code. It prints a line for each seed."""
-    archive = subprocess.run(
-        ["git", "archive", RELEASE],
-        cwd=Path(__file__).parent.parent,
-        capture_output=True,
-        check=True,
-    )
-    with tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
+    unpack_release(folder)
     code = (
         f"import json, runpy, chequer; assert chequer.__file__.startswith({folder!r})\n"
+        f"import sys; sys.path.append({str(Path(__file__).resolve().parent)!r})\n"
         f"built = runpy.run_path({__file__!r})['built']\n"
         f"for seed in {seeds!r}: print(json.dumps(built(seed)), flush=True)"
     )

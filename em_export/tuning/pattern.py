@@ -167,10 +167,10 @@ class _Fit:
         beams = zip(self._aims, self._beams, self._more, self._bases, strict=True)
         for aim, beam, more, basis in beams:
             parts += self._of_beam(aim, beam + np.tensordot(steps @ more, basis, 1), more, basis)
-            # A linear model would take a turn of the whole beam's phase for a gain.
-            turn = (more @ basis[:, aim.lobe.peak, 0] / beam[aim.lobe.peak, 0]).imag[None]
-            turn *= _STEADY / np.sqrt(len(self._aims))
-            parts.append((turn @ steps, turn))
+            if len(aim.ridge):  # the feed's own field counts here, and holds only at this phase
+                turn = (more @ basis[:, aim.lobe.peak, 0] / beam[aim.lobe.peak, 0]).imag[None]
+                turn *= _STEADY / np.sqrt(len(self._aims))
+                parts.append((turn @ steps, turn))
         faults, slopes = zip(*parts, strict=True)
         return np.concatenate(faults), np.concatenate(slopes)
 
