@@ -7,6 +7,7 @@ flattened, one block after another.
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -30,10 +31,16 @@ class Waves:
 
 def solve_waves(blocks: Sequence[Block], ports: Sequence[str]) -> Waves:
     """Solve a circuit of reciprocal blocks, at their first frequency, with every reflection."""
-    wiring = Wiring([block.nodes for block in blocks], ports)
+    wiring = _wired(tuple(block.nodes for block in blocks), tuple(ports))
     s, incident = wiring.solve(flattened([block.s[:1] for block in blocks]))
     bounds = np.cumsum([len(block.nodes) for block in blocks])[:-1]
     return Waves(s[0], np.split(incident[0], bounds))
+
+
+@lru_cache(maxsize=1)
+def _wired(nodes: tuple[tuple[str, ...], ...], ports: tuple[str, ...]) -> "Wiring":
+    """A fit solves one circuit again and again."""
+    return Wiring(nodes, ports)
 
 
 def flattened(parameters: Sequence[Complex]) -> Complex:
