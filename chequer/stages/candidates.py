@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from chequer.errors import GoalError
 from chequer.layout.template import WIDE_RATIO_DB
 from chequer.network.designer.design import design
+from chequer.network.designer.target import is_large
 from chequer.network.designer.tree import tree
 from chequer.network.limits import Limits
 from chequer.network.topology import Network
@@ -67,7 +68,8 @@ def _seeds(needs: Requirements, *, first: bool) -> int:
     """Each orders the ports in its own way. More are worth it where tuning takes far longer."""
     if needs.phi.size <= _SMALL:
         return 8 if needs.has_patches and not needs.roomy else 1 + first
-    return 3 if needs.phi.size < _LARGE and not needs.roomy else 1
+    more = 8 if is_large(needs.phi) else 3  # the compiled solver makes them cheaper
+    return more if needs.phi.size < _LARGE and not needs.roomy else 1
 
 
 def _lattice(

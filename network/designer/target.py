@@ -67,8 +67,7 @@ class Target:
 
     @property
     def large(self) -> bool:
-        """Whether the compiled solver saves more time than it takes to load."""
-        return self.phi.size * self.phi.shape[1] >= 800
+        return is_large(self.phi)
 
     @property
     def starts(self) -> int:
@@ -94,6 +93,11 @@ class Target:
             return meshes.ports
         other = (meshes.elements[:, :, None] != meshes.ports[:, None, :]).all(axis=2)
         return meshes.elements[other].reshape(len(meshes), -1)
+
+
+def is_large(phi: Complex) -> bool:
+    """Whether the compiled solver saves more time than it takes to load."""
+    return phi.size * phi.shape[1] >= 800
 
 
 def spans(phi: Complex) -> tuple[Indices, Indices]:
