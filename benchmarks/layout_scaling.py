@@ -6,16 +6,20 @@ The networks are seeded random lattices in the shape of a dense Φ's, so that no
 Each stage is timed on a board of about 100 couplers and on one of about 1,000.
 """
 
+import math
 import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from unittest import mock
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from chequer.cli.collector import rare_collections
 from chequer.design import Design
 from chequer.design.build import Build
+from chequer.em_export import export
 from chequer.layout.assembly.outline import assemble
 from chequer.layout.drc import check
 from chequer.network.figures import figures
@@ -74,3 +78,26 @@ def stage_seconds(source: NetworkDesign) -> dict[str, float]:
         with timed("writing"):
             Design(Build(layout, board, found)).write(folder)
     return seconds
+
+
+def growth() -> dict[str, tuple[float, float, float]]:
+    """By stage: seconds for the small board and the large, and their ratio at ten times the parts.
+
+    The small board is built twice and the quicker counts, so that no first call flatters the ratio.
+    """
+    small, large = random_lattice(*SMALL), random_lattice(*LARGE)
+    # The large board is past the size for an openEMS model, so the small one must do without too.
+    with rare_collections(), mock.patch.object(export, "LARGEST_XML", 2e6):
+        first, again, long = map(stage_seconds, (small, small, large))
+    power = 1 / math.log10(large.figures.couplers / small.figures.couplers)
+    short = {stage: min(first[stage], again[stage]) for stage in STAGES}
+    return {s: (short[s], long[s], (long[s] / short[s]) ** power) for s in STAGES}
+
+
+def main() -> None:
+    for stage, (small, large, ratio) in growth().items():
+        print(f"{stage:8}{small:7.2f} s{large:7.1f} s{ratio:6.1f} × for ten times the couplers")
+
+
+if __name__ == "__main__":
+    main()

@@ -14,6 +14,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from chequer.cli.collector import rare_collections
 from chequer.cli.console import prepare_streams, show_error, showing_warnings
 from chequer.errors import ChequerError
 from chequer.version import __version__
@@ -74,7 +75,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     prepare_streams()
     previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        with showing_warnings():
+        with showing_warnings(), rare_collections():
             try:
                 app(args=arguments, prog_name="chequer")
             finally:

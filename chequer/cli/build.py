@@ -99,8 +99,7 @@ def command(
 
     with console.progress_bars(quiet or as_json) as progress:
         design = build(source, progress=progress, **options)
-        progress("Writing the files", 0, None)
-        design.write(output)
+        design.write(output, progress=progress)
     summary = design.summary()
     title = "{subarrays} × {elements} feed network".format(**summary) + f", written to {output}"
     console.finish(summary, title, build_rows(summary), as_json=as_json, quiet=quiet)

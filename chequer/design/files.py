@@ -1,7 +1,12 @@
 """The files of a build."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
+from itertools import count
 from pathlib import Path
+
+from joblib import effective_n_jobs
 
 from chequer.bandwidth.files import write_bandwidth
 from chequer.design.build import Build
@@ -9,46 +14,67 @@ from chequer.em_export.export import write_models
 from chequer.files.json import write_json
 from chequer.folder.writing import staged
 from chequer.layout.storage import write_plan
-from chequer.layout.writers.fabrication import write_fabrication
+from chequer.layout.writers.fabrication import STEPS, write_fabrication
 from chequer.layout.writers.tile_table import write_tile_table
 from chequer.network.circuit.touchstone import write_touchstone
 from chequer.network.schematic import draw_schematic
 from chequer.network.storage import write_network
+from chequer.progress import Progress, silent
 from chequer.readers.phi import write_phi
 from chequer.report import refresh_report, write_report
 from chequer.spec.saving import saved_spec
 
+_TASK = "Writing the files"
 
-def write_build(build: Build, folder: str | Path) -> None:
-    needs, network, plan = build.layout.needs, build.layout.network, build.layout.plan
-    request, mixed, board, response = (
-        needs.request,
-        needs.limits.mix_ports,
-        build.board,
-        build.response,
-    )
+
+def write_build(build: Build, folder: str | Path, progress: Progress = silent) -> None:
+    """With a second core, a thread writes the solvers' models: most of their work is in GEOS."""
+    layout, board = build.layout, build.board
+    request, mixed = layout.needs.request, layout.needs.limits.mix_ports
     spec = saved_spec(request.spec, request.settings, request.name, mixed, folder)
-    with staged(folder, command="build", inputs=request.inputs) as scratch:
+    steps = count()
+
+    def stepped() -> None:
+        progress(_TASK, next(steps), STEPS + 2)
+
+    stepped()
+    with (
+        staged(folder, command="build", inputs=request.inputs) as scratch,
+        ThreadPoolExecutor(1) as thread,
+    ):
+        models = partial(write_models, layout.plan, board, scratch / "em")
+        if effective_n_jobs(request.settings.jobs or -1) > 1:
+            finish_models = thread.submit(models).result
+        else:
+            finish_models = models
+        write_fabrication(board, scratch, stepped)
         write_json(spec, scratch / "spec.json")
-        write_phi(needs.phi, scratch / "phi.csv")
-        write_phi(build.accuracy.weights, scratch / "weights.csv")
-        write_network(network, scratch / "network.json")
-        draw_schematic(network, scratch / "network.png")
-        write_plan(plan, board.name, mixed, scratch / "layout.json")
-        write_tile_table(plan, network, scratch / "tiles.csv")
-        write_touchstone(response.feed, scratch, "feed", [f"Model: {response.model}"])
-        write_touchstone(response.cascade, scratch, "cascade", ["Model: the scikit-rf cascade"])
-        if solved := response.solved:
-            if whole := response.whole:
-                solved = replace(solved, problem=whole.problem, solution=whole.solution)
-            solved.draw(scratch / "currents.png")
-        write_fabrication(board, scratch)
-        write_models(plan, board, scratch / "em")
-        if build.synthesis:
-            build.synthesis.write_files(scratch)
-        if build.array:
-            build.array.write(scratch)
-        write_bandwidth(build.bandwidth, scratch, response.model)
-        write_json(build.summary(), scratch / "summary.json")
+        _write_results(build, scratch)
+        stepped()
+        finish_models()
         write_report(scratch, board)
     refresh_report(folder)
+    stepped()
+
+
+def _write_results(build: Build, folder: Path) -> None:
+    needs, network, plan = build.layout.needs, build.layout.network, build.layout.plan
+    response = build.response
+    write_phi(needs.phi, folder / "phi.csv")
+    write_phi(build.accuracy.weights, folder / "weights.csv")
+    write_network(network, folder / "network.json")
+    draw_schematic(network, folder / "network.png")
+    write_plan(plan, build.board.name, needs.limits.mix_ports, folder / "layout.json")
+    write_tile_table(plan, network, folder / "tiles.csv")
+    write_touchstone(response.feed, folder, "feed", [f"Model: {response.model}"])
+    write_touchstone(response.cascade, folder, "cascade", ["Model: the scikit-rf cascade"])
+    if solved := response.solved:
+        if whole := response.whole:
+            solved = replace(solved, problem=whole.problem, solution=whole.solution)
+        solved.draw(folder / "currents.png")
+    if build.synthesis:
+        build.synthesis.write_files(folder)
+    if build.array:
+        build.array.write(folder)
+    write_bandwidth(build.bandwidth, folder, response.model)
+    write_json(build.summary(), folder / "summary.json")

@@ -18,6 +18,7 @@ from chequer.display.rows import build_rows, verdict_rows
 from chequer.layout.writers.artwork import Artwork
 from chequer.layout.writers.gds import gds_library
 from chequer.layout.writers.picture import write_picture
+from chequer.progress import Progress, silent
 from chequer.synthesis import Synthesis
 from chequer.verdict import missed_goals
 
@@ -114,6 +115,6 @@ class Design:
         """What `summary.json` holds. Lengths are in metres."""
         return self._build.summary()
 
-    def write(self, folder: str | Path) -> None:
+    def write(self, folder: str | Path, *, progress: Progress = silent) -> None:
         """Write every file of the design into `folder`: all of them, or none."""
-        write_build(self._build, folder)
+        write_build(self._build, folder, progress)

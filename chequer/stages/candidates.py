@@ -1,8 +1,9 @@
 """The networks that may give the best board, as far as the user's options allow them."""
 
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+
+import joblib
 
 from chequer.errors import GoalError
 from chequer.layout.template import WIDE_RATIO_DB
@@ -11,12 +12,16 @@ from chequer.network.designer.target import is_large
 from chequer.network.designer.tree import tree
 from chequer.network.limits import Limits
 from chequer.network.topology import Network
-from chequer.progress import Progress
+from chequer.progress import Progress, silent
 from chequer.stages.requirements import Requirements
 
 _SMALL = 24  # entries of a Φ for which several designs take less time than writing the files
 _LARGE = 100  # entries from which one design takes longer than all the rest of a build
 _MOST_SPLIT_DB = 7.0
+_TASK = "Designing networks"
+
+_Way = tuple[str, Limits, int, int]
+"""A lattice's name, limits, slack and seed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,15 +42,12 @@ def first_candidates(needs: Requirements, progress: Progress) -> list[Candidate]
     if found and (needs.template.couplers is None or needs.phi.shape[1] > 2):
         return found
     needs.template.check_ratios(needs.limits.ratio_db)
-    failure = None
-    for name, limits in _variants(needs):
-        for seed in range(_seeds(needs, first=not found)):
-            try:
-                found.append(_lattice(name, needs, limits, 0, seed, progress))
-            except GoalError as error:
-                failure = failure or error
-    if failure and not found:
-        raise failure
+    seeds = range(_seeds(needs, first=not found))
+    ways = [(name, limits, 0, seed) for name, limits in _variants(needs) for seed in seeds]
+    lattices = _lattices(ways, needs, progress)
+    found += [each for each in lattices if isinstance(each, Candidate)]
+    if not found:
+        raise next(each for each in lattices if isinstance(each, GoalError))
     return found
 
 
@@ -57,11 +59,7 @@ def further_candidates(needs: Requirements, progress: Progress) -> Iterator[list
     others = [[(*variant, 0, seed) for variant in variants] for seed in range(2, 6)]
     roomier = [[("lattice with spare couplers", needs.limits, slack, 0)] for slack in (1, 2, 3)]
     for batch in others * (needs.phi.size <= _SMALL) + roomier:
-        found = []
-        for name, limits, slack, seed in batch:
-            with suppress(GoalError):
-                found.append(_lattice(name, needs, limits, slack, seed, progress))
-        yield found
+        yield [each for each in _lattices(batch, needs, progress) if isinstance(each, Candidate)]
 
 
 def _seeds(needs: Requirements, *, first: bool) -> int:
@@ -72,18 +70,35 @@ def _seeds(needs: Requirements, *, first: bool) -> int:
     return more if needs.phi.size < _LARGE and not needs.roomy else 1
 
 
-def _lattice(
-    name: str, needs: Requirements, limits: Limits, slack: int, seed: int, progress: Progress
-) -> Candidate:
-    settings = needs.request.settings
-    network = design(
-        needs.phi,
-        limits,
-        slack=slack,
-        seed=settings.seed + seed,
-        jobs=settings.jobs,
-        progress=progress,
-    )
+def _lattices(
+    ways: Sequence[_Way], needs: Requirements, progress: Progress
+) -> list[Candidate | GoalError]:
+    """Several are designed side by side, unless they are small: the designer frees the GIL."""
+    if len(ways) == 1:
+        return [_lattice(ways[0], needs, progress)]
+    jobs = 1 if needs.phi.size <= _SMALL else needs.request.settings.jobs or -1
+    parallel = joblib.Parallel(jobs, backend="threading", return_as="generator")
+    found: list[Candidate | GoalError] = []
+    progress(_TASK, 0, len(ways))
+    for each in parallel(joblib.delayed(_lattice)(way, needs, silent) for way in ways):
+        found.append(each)
+        progress(_TASK, len(found), len(ways))
+    return found
+
+
+def _lattice(way: _Way, needs: Requirements, progress: Progress) -> Candidate | GoalError:
+    (name, limits, slack, seed), settings = way, needs.request.settings
+    try:
+        network = design(
+            needs.phi,
+            limits,
+            slack=slack,
+            seed=settings.seed + seed,
+            jobs=settings.jobs,
+            progress=progress,
+        )
+    except GoalError as error:
+        return error
     return Candidate(name, network, limits)
 
 

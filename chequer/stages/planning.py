@@ -25,6 +25,7 @@ from chequer.stages.own_tiles import built_before
 from chequer.stages.requirements import Requirements
 from chequer.stages.tunable import why_not_tuned
 
+_PLACING = "Placing and routing"
 _SHRINKING_LOSS_DB = (1.0, 2.0, 3.0)
 _SMALL_SHARE = 0.2  # of a board's loss, which is no large price for meeting a goal
 _FEW_DIVIDERS = 4  # in an untuned lattice: their model errs more than a branchline's
@@ -142,16 +143,17 @@ def _compared(
     candidates: Iterable[Candidate], needs: Requirements, ranked: list[Draft], progress: Progress
 ) -> list[Draft]:
     """`ranked`, with each way of drawing these candidates that may be as good."""
-    progress("Comparing boards", len(ranked), None)
     level, failure = needs.request.settings.bandwidth is not None, None
+    ways = [(each, style) for each in candidates for style in _styles(each, needs, level)]
     drafts: dict[object, Draft] = {}
-    for candidate in candidates:
-        for style in _styles(candidate, needs, level):
-            try:
-                draft = drawn(candidate, style, needs)
-                drafts.setdefault(draft.plan.pieces, draft)
-            except InputError as error:
-                failure = failure or error
+    for done, (candidate, style) in enumerate(ways):
+        progress(_PLACING, done, len(ways))
+        try:
+            draft = drawn(candidate, style, needs)
+            drafts.setdefault(draft.plan.pieces, draft)
+        except InputError as error:
+            failure = failure or error
+    progress(_PLACING, len(ways), len(ways))
     if failure and not (drafts or ranked):
         raise failure
     ranked = list(ranked)

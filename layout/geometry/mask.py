@@ -11,7 +11,7 @@ from shapely import MultiPolygon, Point
 
 from chequer.layout.geometry.board import Board, Side
 from chequer.layout.geometry.lettering import lettering
-from chequer.layout.geometry.merge import polygons_in
+from chequer.layout.geometry.merge import polygons_in, union_of
 from chequer.layout.technology.fab import MASK_EXPANSION
 
 LARGEST_VIA = 1e-3
@@ -42,26 +42,26 @@ def mask_openings(board: Board, side: Side) -> MultiPolygon:
     # A web narrower than a dam would lift off, and land where it pleases.
     web = 0.49 * board.fab.min_mask_dam
     cores = shapely.buffer(_patches(mask - lands), -web, join_style="mitre")
-    lasting = shapely.union_all(shapely.buffer(cores, web, join_style="mitre"))
+    lasting = union_of(shapely.buffer(cores, web, join_style="mitre"))
     openings = polygons_in(board.outline - lasting)
     return MultiPolygon([part for part in openings if part.area > _CHORD_ERROR * part.length])
 
 
 def silkscreen(board: Board, openings: MultiPolygon) -> MultiPolygon:
     """The ink of the labels, less any that would fall in the top mask's `openings`."""
-    ink = shapely.union_all([lettering(label) for label in board.labels])
+    ink = union_of([lettering(label) for label in board.labels])
     return MultiPolygon(polygons_in((ink & board.outline) - openings))
 
 
 def _widened(shapes: list[shapely.Geometry], distance: float) -> shapely.Geometry:
-    return shapely.union_all([shape.buffer(distance, join_style="mitre") for shape in shapes])
+    return union_of(shapely.buffer(np.array(shapes, object), distance, join_style="mitre"))
 
 
 def _dams(board: Board) -> shapely.Geometry:
     """Mask that stays among bare lines: on ground, round a resistor, across a connector's line."""
     dam = MASK_EXPANSION + board.fab.min_mask_dam
     lines = {piece.name: piece.shape for piece in board.copper}
-    launches = shapely.union_all([lines[p.copper] for p in board.ports if p.copper in lines])
+    launches = union_of([lines[p.copper] for p in board.ports if p.copper in lines])
     ringed = [c.shape for c in board.copper if c.net == "ground" and c.side == "top"]
     bars = []
     for part in board.parts:
@@ -99,11 +99,11 @@ def _beside_bare_lines(board: Board) -> shapely.Geometry:
     lines = [c.shape for c in board.copper if c.net == "signal" and c.side == "top"]
     coarse = shapely.simplify(np.array(lines, dtype=object), _CHORD_ERROR, preserve_topology=False)
     reach = bare_margin(board) + _NARROWEST_RIBBON / 2
-    wide = shapely.union_all(shapely.buffer(coarse, reach, quad_segs=6))
+    wide = union_of(shapely.buffer(coarse, reach, quad_segs=6))
     cores = _patches(board.outline.buffer(2 * reach) - wide)
     cores = shapely.simplify(cores, _CHORD_ERROR, preserve_topology=False)
     swollen = shapely.buffer(cores, (_NARROWEST_RIBBON + _NARROWEST_OPENING) / 2, quad_segs=4)
-    joined = _patches(shapely.union_all(swollen))
+    joined = _patches(union_of(swollen))
     patches = shapely.buffer(joined, -_NARROWEST_OPENING / 2, quad_segs=2)
     patches = shapely.simplify(patches, _CHORD_ERROR, preserve_topology=False)
     plates = _widened(
@@ -111,4 +111,4 @@ def _beside_bare_lines(board: Board) -> shapely.Geometry:
     )
     shapely.prepare(plates)
     under = shapely.buffer(coarse[shapely.dwithin(plates, coarse, MASK_EXPANSION)], MASK_EXPANSION)
-    return MultiPolygon(polygons_in(patches)) | (plates - shapely.union_all(under))
+    return MultiPolygon(polygons_in(patches)) | (plates - union_of(under))

@@ -1,6 +1,7 @@
 """Joining pieces of copper whose shared edges agree only to about a nanometre."""
 
 from collections.abc import Iterable, Sequence
+from functools import reduce
 
 import numpy as np
 import shapely
@@ -13,6 +14,7 @@ Geometries = NDArray[np.object_]
 
 SEAM = 4e-9
 """Each piece grows by this before a union, so that no hairline is left where two abut."""
+_FEW = 300
 
 
 def polygons_in(geometry: shapely.Geometry) -> list[Polygon]:
@@ -38,9 +40,30 @@ def grown(shapes: Sequence[shapely.Geometry]) -> Geometries:
     return shapely.buffer(array, SEAM, join_style="mitre")
 
 
+def union_of(shapes: Sequence[shapely.Geometry] | Geometries) -> shapely.Geometry:
+    """The union of valid areas.
+
+    GEOS unites in pairs, and so passes over each vertex once for each doubling of their number.
+    Many are therefore dealt into a few layers, in which none touches another.
+    """
+    if len(shapes) <= _FEW:
+        return shapely.union_all(shapes)
+    polygons, _ = polygons_of_each(shapes)
+    earlier: list[list[int]] = [[] for _ in polygons]
+    for k, other in shapely.STRtree(polygons).query(polygons).T.tolist():
+        if other < k:
+            earlier[k].append(other)
+    layer_of: list[int] = []
+    for near in earlier:
+        layer_of.append(min({*range(len(near) + 1)} - {layer_of[other] for other in near}))
+    numbers = np.array(layer_of, int)
+    layers = [shapely.multipolygons(polygons[numbers == k]) for k in np.unique(numbers)[::-1]]
+    return reduce(shapely.union, layers) if layers else MultiPolygon()
+
+
 def united(shapes: Iterable[shapely.Geometry]) -> MultiPolygon:
     """The union of shapes that are already `grown`, without the vertices of their seams."""
-    union = shapely.union_all(list(shapes))
+    union = union_of(list(shapes))
     return MultiPolygon(polygons_in(shapely.simplify(union, 5 * SEAM, preserve_topology=False)))
 
 

@@ -19,6 +19,7 @@ from chequer.layout.routing.phases import Demands
 from chequer.layout.template import Template
 
 _AREA = 3.0  # the price of a longer board, over that of as much more line on every path
+_AT_ONCE = 400  # wires whose humps are chosen in one search
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,15 @@ def least_shares(
         given = sum(band.humps * each for band, each in room[wire].items() if band.humps)
         more = {humps[band]: each for band, each in room[wire].items() if band.humps is None}
         programme.at_least(more | {extra: -1}, longer - given)
-    if (solved := programme.solve()) is None:
+    stages = {variable: stage for stage, variable in enumerate(humps.values())}
+    for wire, extra in extras.items():
+        stages[extra] = max(
+            (stages[humps[band]] for band in room[wire] if band in humps), default=0
+        )
+        head = potentials[demands.heads[wire]]
+        stages[head] = max(stages.get(head, 0), stages[extra])
+    solved = programme.solve_by_stages(stages) if len(extras) > _AT_ONCE else programme.solve()
+    if solved is None:
         raise GoalError("The lanes are too close for phase shifters. Choose a thinner laminate.")
     x = solved[0]
     counts = {band: round(x[humps[band]]) if band.humps is None else band.humps for band in bands}

@@ -1,6 +1,7 @@
 """Every file that is needed to order and assemble a board."""
 
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 
 from chequer.layout.geometry.bare import bare
@@ -17,17 +18,22 @@ from chequer.layout.writers.klayout import layer_properties
 from chequer.layout.writers.notes import notes_text
 from chequer.layout.writers.picture import write_picture
 
+STEPS = 3
 _FIXED_TIME = (2000, 1, 1, 0, 0, 0)
 _UNIX, _READABLE_FILE = 3, 0o100644 << 16
 
 
-def write_fabrication(board: Board, folder: Path | str) -> tuple[Path, ...]:
+def write_fabrication(
+    board: Board, folder: Path | str, stepped: Callable[[], None] = lambda: None
+) -> tuple[Path, ...]:
     """Writes the GDS, DXF, Gerbers and zip, KiCad files, BOM, placement, notes and picture.
 
-    Returns their paths. The same board always gives the same bytes.
+    Returns their paths. The same board always gives the same bytes. `stepped` is called after each
+    of `STEPS` parts of the work, which take about as long as one another.
     """
     folder, artwork, network = Path(folder), Artwork(board), bare(board)
     layers, notes = gerber_layers(artwork), notes_text(board)
+    stepped()
     for_the_fab = {layer.file_name: layer.text for layer in layers}
     for_the_fab |= drill_files(board) | {"board-job.gbrjob": job_text(artwork, layers)}
     texts = {f"gerber/{name}": text for name, text in for_the_fab.items()} | {
@@ -37,6 +43,7 @@ def write_fabrication(board: Board, folder: Path | str) -> tuple[Path, ...]:
         "board.lyp": layer_properties(),
     }
     texts |= reflow_files(board) | kicad_files(artwork, network)
+    stepped()
     for name, text in texts.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(text.encode("utf-8"))
@@ -45,6 +52,7 @@ def write_fabrication(board: Board, folder: Path | str) -> tuple[Path, ...]:
     for name, write in writers.items():
         write(artwork, folder / name)
     write_library(bare_library(artwork, network), folder / "feed.gds")
+    stepped()
     return tuple(folder / name for name in (*writers, "feed.gds", *texts, "gerber/board.zip"))
 
 

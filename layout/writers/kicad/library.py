@@ -13,7 +13,7 @@ from shapely import LineString, Polygon
 
 from chequer.layout.geometry.board import Board, Part, Port
 from chequer.layout.geometry.mask import mask_openings
-from chequer.layout.geometry.merge import grown, polygons_in, polygons_of_each, united
+from chequer.layout.geometry.merge import grown, polygons_in, polygons_of_each, union_of, united
 from chequer.layout.models.line import Z0
 from chequer.layout.writers.assembly import parts_by_kind
 from chequer.layout.writers.contours import contours_of_each, cut_in_contours, each_snapped, snapped
@@ -149,7 +149,7 @@ def _pad_length(port: Port, signal: shapely.STRtree, network: Board) -> float:
 def _surroundings(copper: list[shapely.Geometry], reach: float) -> shapely.Geometry:
     """Within `reach` of the copper, with every enclosed gap filled."""
     coarse = shapely.simplify(np.array(copper, object), reach / 50)
-    near = shapely.union_all(shapely.buffer(coarse, 3 * reach, quad_segs=3))
+    near = union_of(shapely.buffer(coarse, 3 * reach, quad_segs=3))
     filled = shapely.union_all([Polygon(part.exterior) for part in polygons_in(near)])
     return filled.buffer(-1.9 * reach, quad_segs=3).simplify(reach / 20)
 

@@ -1,0 +1,16 @@
+"""Python's garbage collector, set for a command that makes millions of small objects."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def rare_collections() -> Iterator[None]:
+    """At its usual pace, searching the imported libraries for cycles takes a tenth of a build."""
+    usual = gc.get_threshold()
+    gc.set_threshold(50_000, 20, 20)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
