@@ -1,12 +1,9 @@
 """The files of a build."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
-
-from joblib import effective_n_jobs
 
 from chequer.bandwidth.files import write_bandwidth
 from chequer.design.build import Build
@@ -23,12 +20,13 @@ from chequer.progress import Progress, silent
 from chequer.readers.phi import write_phi
 from chequer.report import refresh_report, write_report
 from chequer.spec.saving import saved_spec
+from chequer.stages.forks import shared_out
 
 _TASK = "Writing the files"
+_FEW_PIECES = 100  # for which a second core saves next to nothing
 
 
 def write_build(build: Build, folder: str | Path, progress: Progress = silent) -> None:
-    """With a second core, a thread writes the solvers' models: most of their work is in GEOS."""
     layout, board = build.layout, build.board
     request, mixed = layout.needs.request, layout.needs.limits.mix_ports
     spec = saved_spec(request.spec, request.settings, request.name, mixed, folder)
@@ -37,21 +35,17 @@ def write_build(build: Build, folder: str | Path, progress: Progress = silent) -
     def stepped() -> None:
         progress(_TASK, next(steps), STEPS + 2)
 
-    stepped()
-    with (
-        staged(folder, command="build", inputs=request.inputs) as scratch,
-        ThreadPoolExecutor(1) as thread,
-    ):
-        models = partial(write_models, layout.plan, board, scratch / "em")
-        if effective_n_jobs(request.settings.jobs or -1) > 1:
-            finish_models = thread.submit(models).result
-        else:
-            finish_models = models
+    def write_own(scratch: Path) -> None:
         write_fabrication(board, scratch, stepped)
         write_json(spec, scratch / "spec.json")
         _write_results(build, scratch)
         stepped()
-        finish_models()
+
+    stepped()
+    with staged(folder, command="build", inputs=request.inputs) as scratch:
+        models = partial(write_models, layout.plan, board, scratch / "em")
+        jobs = request.settings.jobs if len(layout.plan.pieces) > _FEW_PIECES else 1
+        shared_out([partial(write_own, scratch), models], jobs)
         write_report(scratch, board)
     refresh_report(folder)
     stepped()

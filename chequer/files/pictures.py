@@ -1,5 +1,6 @@
 """The one way to save a plot, so that equal results give equal bytes."""
 
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,13 +12,17 @@ if TYPE_CHECKING:
 
 @contextmanager
 def png_figure(
-    path: Path, size: tuple[float, float], dpi: float, **more: Any
+    path: Path, size: tuple[float, float], dpi: float, *, flat: bool = False, **more: Any
 ) -> Iterator["Figure"]:
-    """A figure of `size` inches, saved when the block ends. The user's matplotlibrc is ignored."""
+    """A figure of `size` inches, saved when the block ends. The user's matplotlibrc is ignored.
+
+    One of large `flat` areas is packed by their runs, which is quicker and no larger.
+    """
     import matplotlib.style  # slow to import
     from matplotlib.figure import Figure
 
     with matplotlib.style.context("default"):
         figure = Figure(size, dpi, **more)
         yield figure
-        figure.savefig(path, metadata={"Software": None})
+        packing = {"compress_type": zlib.Z_RLE} if flat else None
+        figure.savefig(path, metadata={"Software": None}, pil_kwargs=packing)

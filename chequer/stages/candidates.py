@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-
-import joblib
+from functools import partial
 
 from chequer.errors import GoalError
 from chequer.layout.template import WIDE_RATIO_DB
@@ -13,6 +12,7 @@ from chequer.network.designer.tree import tree
 from chequer.network.limits import Limits
 from chequer.network.topology import Network
 from chequer.progress import Progress, silent
+from chequer.stages.forks import shared_out
 from chequer.stages.requirements import Requirements
 
 _SMALL = 24  # entries of a Φ for which several designs take less time than writing the files
@@ -42,12 +42,15 @@ def first_candidates(needs: Requirements, progress: Progress) -> list[Candidate]
     if found and (needs.template.couplers is None or needs.phi.shape[1] > 2):
         return found
     needs.template.check_ratios(needs.limits.ratio_db)
-    seeds = range(_seeds(needs, first=not found))
-    ways = [(name, limits, 0, seed) for name, limits in _variants(needs) for seed in seeds]
-    lattices = _lattices(ways, needs, progress)
-    found += [each for each in lattices if isinstance(each, Candidate)]
+    variants, tried = list(_variants(needs)), list[Candidate | GoalError]()
+    # For a small Φ the seeds of each variant depend on whether those before it found anything.
+    for batch in [[each] for each in variants] if needs.phi.size <= _SMALL else [variants]:
+        seeds = range(_seeds(needs, first=not found))
+        lattices = _lattices([(*each, 0, k) for each in batch for k in seeds], needs, progress)
+        tried += lattices
+        found += [each for each in lattices if isinstance(each, Candidate)]
     if not found:
-        raise next(each for each in lattices if isinstance(each, GoalError))
+        raise next(each for each in tried if isinstance(each, GoalError))
     return found
 
 
@@ -62,6 +65,11 @@ def further_candidates(needs: Requirements, progress: Progress) -> Iterator[list
         yield [each for each in _lattices(batch, needs, progress) if isinstance(each, Candidate)]
 
 
+def jobs_for(needs: Requirements) -> int | None:
+    """For candidates side by side. Those of a small Φ are too quick to share out."""
+    return needs.request.settings.jobs if needs.phi.size > _SMALL else 1
+
+
 def _seeds(needs: Requirements, *, first: bool) -> int:
     """Each orders the ports in its own way. More are worth it where tuning takes far longer."""
     if needs.phi.size <= _SMALL:
@@ -73,17 +81,10 @@ def _seeds(needs: Requirements, *, first: bool) -> int:
 def _lattices(
     ways: Sequence[_Way], needs: Requirements, progress: Progress
 ) -> list[Candidate | GoalError]:
-    """Several are designed side by side, unless they are small: the designer frees the GIL."""
     if len(ways) == 1:
         return [_lattice(ways[0], needs, progress)]
-    jobs = 1 if needs.phi.size <= _SMALL else needs.request.settings.jobs or -1
-    parallel = joblib.Parallel(jobs, backend="threading", return_as="generator")
-    found: list[Candidate | GoalError] = []
-    progress(_TASK, 0, len(ways))
-    for each in parallel(joblib.delayed(_lattice)(way, needs, silent) for way in ways):
-        found.append(each)
-        progress(_TASK, len(found), len(ways))
-    return found
+    tasks = [partial(_lattice, way, needs, silent) for way in ways]
+    return shared_out(tasks, jobs_for(needs), lambda done: progress(_TASK, done, len(ways)))
 
 
 def _lattice(way: _Way, needs: Requirements, progress: Progress) -> Candidate | GoalError:

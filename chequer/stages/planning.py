@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -19,13 +20,13 @@ from chequer.layout.size import check_size, fits, rows_too_many
 from chequer.network.circuit.accuracy import Accuracy
 from chequer.network.topology import Network
 from chequer.progress import Progress
-from chequer.stages.candidates import Candidate, first_candidates, further_candidates
+from chequer.stages.candidates import Candidate, first_candidates, further_candidates, jobs_for
 from chequer.stages.choice import Draft, drawn
+from chequer.stages.forks import shared_out
 from chequer.stages.own_tiles import built_before
 from chequer.stages.requirements import Requirements
 from chequer.stages.tunable import why_not_tuned
 
-_PLACING = "Placing and routing"
 _SHRINKING_LOSS_DB = (1.0, 2.0, 3.0)
 _SMALL_SHARE = 0.2  # of a board's loss, which is no large price for meeting a goal
 _FEW_DIVIDERS = 4  # in an untuned lattice: their model errs more than a branchline's
@@ -143,19 +144,19 @@ def _compared(
     candidates: Iterable[Candidate], needs: Requirements, ranked: list[Draft], progress: Progress
 ) -> list[Draft]:
     """`ranked`, with each way of drawing these candidates that may be as good."""
-    level, failure = needs.request.settings.bandwidth is not None, None
+    level = needs.request.settings.bandwidth is not None
     ways = [(each, style) for each in candidates for style in _styles(each, needs, level)]
+    plans = shared_out(
+        [partial(_routed, *way, needs) for way in ways],
+        jobs_for(needs),
+        lambda done: progress("Placing and routing", done, len(ways)),
+    )
     drafts: dict[object, Draft] = {}
-    for done, (candidate, style) in enumerate(ways):
-        progress(_PLACING, done, len(ways))
-        try:
-            draft = drawn(candidate, style, needs)
-            drafts.setdefault(draft.plan.pieces, draft)
-        except InputError as error:
-            failure = failure or error
-    progress(_PLACING, len(ways), len(ways))
-    if failure and not (drafts or ranked):
-        raise failure
+    for (candidate, style), plan in zip(ways, plans, strict=True):
+        if isinstance(plan, Plan):
+            drafts.setdefault(plan.pieces, Draft(candidate, style, plan, needs))
+    if not (drafts or ranked):
+        raise next(each for each in plans if isinstance(each, InputError))
     ranked = list(ranked)
     for draft in sorted(drafts.values(), key=lambda each: (not each.fits, each.price)):
         good = [each.rank[-1] for each in ranked if each.miss <= 1 and each.fits]
@@ -167,6 +168,13 @@ def _compared(
         if draft.price < best.rank[-1] + _WORTH_A_REFIT:
             ranked.append(draft.refitted(progress))
     return sorted(ranked, key=lambda each: each.rank)
+
+
+def _routed(candidate: Candidate, style: Style, needs: Requirements) -> Plan | InputError:
+    try:
+        return drawn(candidate, style, needs).plan
+    except InputError as error:
+        return error
 
 
 def _takes_dividers(draft: Draft) -> bool:

@@ -43,7 +43,7 @@ def write_picture(artwork: Artwork, path: Path) -> None:
     longest = max(right - left, top - bottom)
     inches = np.clip(longest * _PIXELS_PER_METRE, _LEAST_PIXELS, _MOST_PIXELS) / _DPI / longest
     size = (right - left) * inches, (top - bottom) * inches
-    with png_figure(path, size, _DPI, facecolor=_PAPER) as figure:
+    with png_figure(path, size, _DPI, flat=True, facecolor=_PAPER) as figure:
         axes = figure.add_axes((0, 0, 1, 1), xlim=(left, right), ylim=(bottom, top))
         axes.set_axis_off()
         _paint_board(axes, artwork)
