@@ -14,7 +14,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from commands import unpack_release
+from commands import RELEASE, unpack_release
 
 import chequer
 

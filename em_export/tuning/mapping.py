@@ -49,55 +49,74 @@ def tuning_rounds(
     """
     values, frequencies, middle = model.start, goal.frequencies, len(goal.frequencies) // 2
     circuit, s, misses = model.s(values, frequencies), solved(values, frequencies), []
-    wanted = [aimed_at(each, goal) for each in circuit]
-    allowed = np.maximum(abs(circuit), _SPILL[1])
-    if goal.match_only:
-        allowed = np.where(np.eye(s.shape[-1]), np.maximum(0.9 * allowed, _AT_THE_EDGES), 1)
-    allowed[middle] = abs(s[middle]).clip(*_SPILL)
-
+    wanted, leeway = [aimed_at(each, goal) for each in circuit], _Leeway(goal, circuit, s)
     weakest = np.linalg.norm(s[middle, len(goal.phi.T) :, : len(goal.phi.T)], axis=1).min()
 
     def miss_of(s: Complex) -> float:
         found = accuracy(s[middle], wanted[middle], goal.mixed)
         return found.error_over(goal.error_db, goal.error_deg)
 
-    damping, match_db = (
-        _FIRST_DAMPING * np.sqrt(1 if goal.match_only else len(s)),
-        goal.return_loss_db,
-    )
     for number in count():
         misses.append(miss := miss_of(s))
         yield (this := Round(values, accuracy(s[middle], goal.phi, goal.mixed), miss))
-        matched, in_need = this.accuracy.return_loss_db >= match_db, min(misses) > goal.needed
+        matched = this.accuracy.return_loss_db >= leeway.match_db
+        in_need, late = min(misses) > goal.needed, number >= _MATCHING_ROUNDS
         last = number + 1 >= (MOST_ROUNDS_IN_NEED if in_need else MOST_ROUNDS)
         if (number and miss <= goal.enough and matched) or last or not len(values):
             return
-        if number >= _MATCHING_ROUNDS:
-            allowed = np.maximum(allowed, np.minimum(abs(s) if miss < _FAR else 1, _MOST_SPILL))
+        if late:
+            leeway.put_up_with(s, miss)
         if number > _MATCHING_ROUNDS:
             wanted = [wanted[k] if k == middle else aimed_at(x, goal) for k, x in enumerate(s)]
         while True:
-            most = np.ones(s.shape)
-            np.fill_diagonal(most[middle], _MARGIN * 10 ** (-match_db / 20))
-            fit = Step(
-                model, goal, values, s, wanted, np.minimum(allowed, most), weakest * _FREE_LOSS
-            )
-            expected = miss_of(fit.predicted(moved := model.on_grid(fit.best(damping))))
-            stuck = number >= _MATCHING_ROUNDS and expected > max(goal.needed, 0.75 * miss)
-            if stuck and in_need and match_db > goal.least_match_db - _OVERDRAWN_DB:
-                match_db = max(match_db - _MATCH_STEP_DB, goal.least_match_db - _OVERDRAWN_DB)
-                allowed = np.maximum(allowed, _MARGIN * 10 ** (-match_db / 20))
-                allowed[np.arange(len(s)) != middle] += goal.match_only
-            elif stuck and in_need and miss < _NEAR * goal.needed and damping > _FIRST_DAMPING / 3:
-                damping /= _WARIER
-            else:
+            step = Step(model, goal, values, s, wanted, leeway.allowed, weakest * _FREE_LOSS)
+            expected = miss_of(step.predicted(moved := model.on_grid(step.best(leeway.damping))))
+            stuck = late and in_need and expected > max(goal.needed, 0.75 * miss)
+            if not (stuck and leeway.widened(miss)):
                 break
-        promising = expected < (0.98 if in_need else 0.93) * min(misses)
-        if number >= _MATCHING_ROUNDS and matched and not promising:
+        if late and matched and expected >= (0.98 if in_need else 0.93) * min(misses):
             return
         s = solved(values := moved, frequencies)
         if miss_of(s) > expected + 0.25 * max(miss - expected, expected):
-            damping *= _WARIER
+            leeway.damping *= _WARIER
+
+
+class _Leeway:
+    """What a step may spend: reflections and leaks, the ports' match, and its own length."""
+
+    def __init__(self, goal: TuningGoal, circuit: Complex, s: Complex) -> None:
+        self._goal, self._middle = goal, len(s) // 2
+        spills = np.maximum(abs(circuit), _SPILL[1])
+        if goal.match_only:
+            spills = np.where(np.eye(s.shape[-1]), np.maximum(0.9 * spills, _AT_THE_EDGES), 1)
+        spills[self._middle] = abs(s[self._middle]).clip(*_SPILL)
+        self._spills: Real = spills
+        self.match_db = goal.return_loss_db
+        self.damping = _FIRST_DAMPING * float(np.sqrt(1 if goal.match_only else len(s)))
+
+    @property
+    def allowed(self) -> Real:
+        """Of each entry of S."""
+        most = np.ones(self._spills.shape)
+        np.fill_diagonal(most[self._middle], _MARGIN * 10 ** (-self.match_db / 20))
+        return np.minimum(self._spills, most)
+
+    def put_up_with(self, s: Complex, miss: float) -> None:
+        spilt = np.minimum(abs(s) if miss < _FAR else 1, _MOST_SPILL)
+        self._spills = np.maximum(self._spills, spilt)
+
+    def widened(self, miss: float) -> bool:
+        """For a response that is stuck: first by match, then by bolder steps, if any is left."""
+        goal = self._goal
+        if self.match_db > (least := goal.least_match_db - _OVERDRAWN_DB):
+            self.match_db = max(self.match_db - _MATCH_STEP_DB, least)
+            self._spills = np.maximum(self._spills, _MARGIN * 10 ** (-self.match_db / 20))
+            self._spills[np.arange(len(self._spills)) != self._middle] += goal.match_only
+        elif miss < _NEAR * goal.needed and self.damping > _FIRST_DAMPING / 3:
+            self.damping /= _WARIER
+        else:
+            return False
+        return True
 
 
 def aimed_at(s: Complex, goal: TuningGoal) -> Complex:
