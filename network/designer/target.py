@@ -48,7 +48,9 @@ class Target:
             return cls(rows, drive, nothing, limits, 0.0, LOSSLESS_DB, tolerance)
         bound_db = passivity_loss_db(rows)
         loss_db = min(bound_db + limits.excess_loss_db, capped_loss_db(limits))
-        loss_db = bound_db + max(0.95 * (loss_db - bound_db), LOSSLESS_DB / 2)  # stay inside
+        # Stay inside. Pruning a mesh of hundreds of couplers leaves nothing to lower the loss with.
+        share = 0.88 if rows.size > 128 else 0.95
+        loss_db = bound_db + max(share * (loss_db - bound_db), LOSSLESS_DB / 2)
         tolerance *= 10 ** (-loss_db / 20)
         return cls(
             rows, np.eye(elements, dtype=complex), rows, limits, bound_db, loss_db, tolerance
@@ -84,7 +86,7 @@ class Target:
         """How many solver steps may go into removing couplers. Those of a large Φ cost more."""
         size = self.phi.size
         if self.large:
-            return round(4_000 * min(1, 64 / size) ** 0.65)
+            return round(min(4_000, 2_400 * (256 / size) ** 0.9))
         return round(12_000 * min(1, 24 / size) ** 0.85)
 
     def watched(self, meshes: Meshes) -> Indices:
