@@ -36,8 +36,8 @@ class _Task:
             return count
         pace = spent / (self.done - self.first)
         # A step that overruns does not make the others shorter.
-        left = pace * (self.total - self.done) - min(now - self.stepped, 0.9 * pace)
-        return f"{count}, about {_roughly(left)} left"
+        left = pace * (self.total - self.done) - min(now - self.stepped, pace)
+        return f"{count}, about {_roughly(left)} left" if left > 0 else count
 
 
 class Tasks:

@@ -30,10 +30,10 @@ def write_build(build: Build, folder: str | Path, progress: Progress = silent) -
     layout, board = build.layout, build.board
     request, mixed = layout.needs.request, layout.needs.limits.mix_ports
     spec = saved_spec(request.spec, request.settings, request.name, mixed, folder)
-    steps = count()
+    steps, total = count(), STEPS + 3  # the results take one more, and the models about two
 
     def stepped() -> None:
-        progress(_TASK, next(steps), STEPS + 2)
+        progress(_TASK, next(steps), total)
 
     def write_own(scratch: Path) -> None:
         write_fabrication(board, scratch, stepped)
@@ -48,7 +48,7 @@ def write_build(build: Build, folder: str | Path, progress: Progress = silent) -
         shared_out([partial(write_own, scratch), models], jobs)
         write_report(scratch, board)
     refresh_report(folder)
-    stepped()
+    progress(_TASK, total, total)
 
 
 def _write_results(build: Build, folder: Path) -> None:

@@ -19,7 +19,7 @@ from chequer.layout.plan import Plan
 from chequer.layout.size import check_size, fits, rows_too_many
 from chequer.network.circuit.accuracy import Accuracy
 from chequer.network.topology import Network
-from chequer.progress import Progress
+from chequer.progress import Progress, silent
 from chequer.stages.candidates import Candidate, first_candidates, further_candidates, jobs_for
 from chequer.stages.choice import Draft, drawn
 from chequer.stages.forks import shared_out
@@ -157,10 +157,14 @@ def _compared(
             drafts.setdefault(plan.pieces, Draft(candidate, style, plan, needs))
     if not (drafts or ranked):
         raise next(each for each in plans if isinstance(each, InputError))
-    ranked = list(ranked)
-    for draft in sorted(drafts.values(), key=lambda each: (not each.fits, each.price)):
+    ordered = sorted(drafts.values(), key=lambda each: (not each.fits, each.price))
+    first = ordered[: max(2 - len(ranked), 0)]  # a choice and a runner-up, whatever their prices
+    tasks = [partial(_refitted, each, silent if k else progress) for k, each in enumerate(first)]
+    refitted = zip(first, shared_out(tasks, jobs_for(needs)), strict=True)
+    ranked = [*ranked, *(replace(draft, plan=plan) for draft, plan in refitted)]
+    for draft in ordered[len(first) :]:
         good = [each.rank[-1] for each in ranked if each.miss <= 1 and each.fits]
-        if len(ranked) < 2 or draft.price < min(good, default=draft.price + 1):
+        if draft.price < min(good, default=draft.price + 1):
             ranked.append(draft.refitted(progress))
     best = min(ranked, key=lambda each: each.rank)
     if not (best.style.dividers or best.candidate.is_tree) and _takes_dividers(best):
@@ -175,6 +179,10 @@ def _routed(candidate: Candidate, style: Style, needs: Requirements) -> Plan | I
         return drawn(candidate, style, needs).plan
     except InputError as error:
         return error
+
+
+def _refitted(draft: Draft, progress: Progress) -> Plan:
+    return draft.refitted(progress).plan
 
 
 def _takes_dividers(draft: Draft) -> bool:

@@ -1,5 +1,6 @@
-"""GDSII, with a user unit of 1 µm and a database unit of 1 nm."""
+"""GDSII, with a user unit of 1 µm and a database unit of 1 nm, or more on a very large board."""
 
+import math
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -28,7 +29,7 @@ def gds_library(board: Board) -> gdstk.Library:
 
 def bare_library(artwork: Artwork, network: Board) -> gdstk.Library:
     """The artwork's board, made `bare`, as one flat cell with a label on each resistor."""
-    library = gdstk.Library(identifier(network.name, "_feed"), unit=1e-6, precision=1e-9)
+    library = _empty(identifier(network.name, "_feed"), network)
     cell = _cell(library, network, {TOP_COPPER: _bare_copper(artwork, network)})
     for part in network.parts:
         x, y = nanometres(part.centre) / 1e3
@@ -44,8 +45,14 @@ def write_library(library: gdstk.Library, path: Path) -> None:
     library.write_gds(path, max_points=MOST_VERTICES, timestamp=_FIXED_TIME)
 
 
+def _empty(name: str, board: Board) -> gdstk.Library:
+    """Coordinates have 32 bits, which in nanometres end at 2.147 m."""
+    decades = math.ceil(math.log10(max(board.outline.bounds) / 2.1))
+    return gdstk.Library(name, unit=1e-6, precision=float(f"1e{max(decades, 0) - 9}"))
+
+
 def _library(artwork: Artwork) -> gdstk.Library:
-    library = gdstk.Library(identifier(artwork.board.name), unit=1e-6, precision=1e-9)
+    library = _empty(identifier(artwork.board.name), artwork.board)
     layers = {
         TOP_COPPER: artwork.top_copper.contours,
         BOTTOM_COPPER: artwork.bottom_copper.contours,

@@ -26,6 +26,11 @@ def test_an_even_pace_gives_the_true_time_left(pace, done, left, cached):
     assert lines[-1].endswith(f"of {total}, about {pace * left} s left")
 
 
+def test_a_last_step_that_overruns_promises_nothing():
+    reports = (0, "Writing", 0, 2), (5, "Writing", 1, 2), (60, "Writing", 1, 2)
+    assert lines_after(*reports)[-1] == "[1:00] Writing: 1 of 2"
+
+
 def test_a_task_within_another_starts_afresh_and_ends_with_it():
     assert lines_after(
         (0, "Reading", 0, None),

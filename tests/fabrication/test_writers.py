@@ -24,7 +24,8 @@ from shapely import Point, Polygon, affinity
 from chequer.layout.writers.artwork import Artwork
 from chequer.layout.writers.assembly import reflow_files
 from chequer.layout.writers.fabrication import write_fabrication
-from chequer.layout.writers.gds import gds_library
+from chequer.layout.writers.gds import gds_library, write_gds
+from chequer.layout.writers.kicad.project import page_frame
 from chequer.layout.writers.picture import write_picture
 from chequer.layout.writers.tags import plate, resistor_tags
 
@@ -339,3 +340,11 @@ def test_the_users_text_stays_text(board, folder, tmp_path, name):
     assert notes.splitlines()[0] == f"FABRICATION NOTES: {shown}"
     for table in ("bom.csv", "placement.csv"):
         assert read_csv(tmp_path / table)[0]["Value"] == ("'=1+1" if name == "=1+1" else shown)
+
+
+def test_a_board_of_three_metres_does_not_overflow_32_bits(board, tmp_path):
+    large = replace(board, outline=shapely.box(0, 0, 1.5, 2.9))
+    write_gds(Artwork(large), tmp_path / "board.gds")
+    (layout := db.Layout()).read(str(tmp_path / "board.gds"))
+    assert layout.top_cell().dbbox().top == pytest.approx(2.9e6)
+    assert abs(page_frame(large).local(large.outline.exterior.coords)).max() < 1.5

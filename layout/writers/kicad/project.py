@@ -13,6 +13,7 @@ from chequer.units import format_frequency
 from chequer.version import __version__
 
 _MARGIN = 0.035  # round the board, for the connectors and the sheet's frame
+_FURTHEST = 1.4
 _TITLE_BLOCK = 0.03
 _LAYERS = {
     34: "B.Paste", 35: "F.Paste", 36: "B.SilkS", 37: "F.SilkS", 38: "B.Mask", 39: "F.Mask",
@@ -31,8 +32,14 @@ RULES = """\
 
 
 def page_frame(board: Board) -> Datum:
-    """The sheet's coordinates. The drill and place origin is set to the origin of our files."""
-    return Datum((-_MARGIN, math.ceil(board.outline.bounds[3] * 1e3) / 1e3 + _MARGIN))
+    """The sheet's coordinates. The drill and place origin is set to the origin of our files.
+
+    They are nanometres in 32 bits, so a very large board is centred on the sheet's corner.
+    """
+    _, _, width, length = board.outline.bounds
+    if max(width, length) > _FURTHEST:
+        return Datum((round(width / 2, 3), round(length / 2, 3)))
+    return Datum((-_MARGIN, math.ceil(length * 1e3) / 1e3 + _MARGIN))
 
 
 def preamble(board: Board) -> Iterator[str]:
