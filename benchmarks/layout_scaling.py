@@ -83,14 +83,15 @@ def stage_seconds(source: NetworkDesign) -> dict[str, float]:
 def growth() -> dict[str, tuple[float, float, float]]:
     """By stage: seconds for the small board and the large, and their ratio at ten times the parts.
 
-    The small board is built twice and the quicker counts, so that no first call flatters the ratio.
+    The small board is timed before and after the large one, since a machine's speed drifts. A
+    first build does not count, so that no first call flatters the ratio.
     """
     small, large = random_lattice(*SMALL), random_lattice(*LARGE)
     # The large board is past the size for an openEMS model, so the small one must do without too.
     with rare_collections(), mock.patch.object(export, "LARGEST_XML", 2e6):
-        first, again, long = map(stage_seconds, (small, small, large))
+        _, before, long, after = map(stage_seconds, (small, small, large, small))
     power = 1 / math.log10(large.figures.couplers / small.figures.couplers)
-    short = {stage: min(first[stage], again[stage]) for stage in STAGES}
+    short = {stage: (before[stage] + after[stage]) / 2 for stage in STAGES}
     return {s: (short[s], long[s], (long[s] / short[s]) ** power) for s in STAGES}
 
 
