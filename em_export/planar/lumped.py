@@ -33,7 +33,7 @@ def post_resistance(structure: MeshedCopper, frequency: float) -> Complex:
 
 
 @dataclass(frozen=True, eq=False)
-class Lumped:
+class PostsAndChips:
     """Half of the near reactions of the posts and the chips, at these `rows` and `columns`.
 
     Each is a real factor times one of the terms that `values` lists: X and V at the `distances`,
@@ -54,7 +54,7 @@ class Lumped:
         return terms[self.terms] * self.factors
 
 
-def lumped_of(structure: MeshedCopper, sources: Sources, reach: float) -> Lumped:
+def lumped_of(structure: MeshedCopper, sources: Sources, reach: float) -> PostsAndChips:
     centres = np.array([post.centre for post in structure.posts])
     radii = np.array([post.radius for post in structure.posts])
     tree, posts = KDTree(centres), structure.basis.count + np.arange(len(centres))
@@ -81,4 +81,4 @@ def lumped_of(structure: MeshedCopper, sources: Sources, reach: float) -> Lumped
         shares = np.outer(through.data, through.data).ravel() / 2
         parts.append((rows, columns, shares, np.full(len(rows), first + len(posts) + index)))
     rows, columns, factors, terms = map(np.concatenate, zip(*parts, strict=True))
-    return Lumped(rows, columns, factors, terms, distances)
+    return PostsAndChips(rows, columns, factors, terms, distances)

@@ -12,7 +12,7 @@ from chequer.em_export.planar.factors import Fill, Shelf, factored
 from chequer.em_export.planar.far import Grid, far_reactions, far_spectra, grid_for
 from chequer.em_export.planar.green import Kernels
 from chequer.em_export.planar.krylov import block_gcr
-from chequer.em_export.planar.lumped import Lumped, lumped_of, sheet_impedance
+from chequer.em_export.planar.lumped import PostsAndChips, lumped_of, sheet_impedance
 from chequer.em_export.planar.model import MeshedCopper
 from chequer.em_export.planar.near import Pairs, cell_reactions, neighbours_within, pairs_of
 from chequer.em_export.planar.sources import Sources, sources_of
@@ -41,7 +41,7 @@ class System:
     numbers: Indices
     sources: Sources
     pairs: Pairs
-    lumped: Lumped
+    lumped: PostsAndChips
     pieces: Pieces
     firsts: tuple[Indices, Indices]
     grid: Grid
@@ -94,7 +94,7 @@ def system_of(structure: MeshedCopper) -> System:
 
 
 def _extents(
-    structure: MeshedCopper, sources: Sources, neighbours: Indices, lumped: Lumped
+    structure: MeshedCopper, sources: Sources, neighbours: Indices, lumped: PostsAndChips
 ) -> tuple[Real, Real]:
     """Each unknown's place along some axes, and the furthest place of any that it reacts with."""
     cell, found = np.repeat(np.arange(len(sources.starts) - 1), np.diff(sources.starts)), []

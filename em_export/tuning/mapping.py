@@ -11,7 +11,7 @@ from itertools import count
 import numpy as np
 
 from chequer.arrays import Complex, Real
-from chequer.em_export.tuning.step import Step
+from chequer.em_export.tuning.step import Refit
 from chequer.em_export.tuning.tunable import Tunable, TuningGoal
 from chequer.network.circuit.accuracy import Accuracy, accuracy, port_weights
 
@@ -69,7 +69,7 @@ def tuning_rounds(
         if number > _MATCHING_ROUNDS:
             wanted = [wanted[k] if k == middle else aimed_at(x, goal) for k, x in enumerate(s)]
         while True:
-            step = Step(model, goal, values, s, wanted, leeway.allowed, weakest * _FREE_LOSS)
+            step = Refit(model, goal, values, s, wanted, leeway.allowed, weakest * _FREE_LOSS)
             expected = miss_of(step.predicted(moved := model.on_grid(step.best(leeway.damping))))
             stuck = late and in_need and expected > max(goal.needed, 0.75 * miss)
             if not (stuck and leeway.widened(miss)):

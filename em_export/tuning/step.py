@@ -13,7 +13,7 @@ _WALL_DB = 0.6  # above the least match stands a stiff hold on it
 _TAIL = 0.006  # faults beyond this count by their fourth power, so that the worst goes first
 
 
-class Step:
+class Refit:
     """The circuit, made to give `s` at the dimensions `here`.
 
     It is fitted to the responses `wanted`, with reflections and leaks up to what is `allowed`, and
