@@ -17,7 +17,6 @@ from chequer.display.notebook import card
 from chequer.display.rows import build_rows, verdict_rows
 from chequer.layout.writers.artwork import Artwork
 from chequer.layout.writers.gds import gds_library
-from chequer.layout.writers.picture import write_picture
 from chequer.progress import Progress, silent
 from chequer.synthesis import Synthesis
 from chequer.verdict import missed_goals
@@ -36,6 +35,8 @@ class Design:
         return f"<Design {shape}: {width} × {length} mm, {error}>"
 
     def _repr_html_(self) -> str:
+        from chequer.layout.writers.picture import write_picture  # slow to import
+
         summary, draw = self.summary(), partial(write_picture, Artwork(self._build.board))
         return card(summary["name"], draw, [*build_rows(summary), *verdict_rows(summary)])
 

@@ -18,7 +18,6 @@ from chequer.layout.writers.klayout import layer_properties
 from chequer.layout.writers.notes import notes_text
 from chequer.layout.writers.picture import write_picture
 
-STEPS = 3
 _FIXED_TIME = (2000, 1, 1, 0, 0, 0)
 _UNIX, _READABLE_FILE = 3, 0o100644 << 16
 
@@ -29,7 +28,7 @@ def write_fabrication(
     """Writes the GDS, DXF, Gerbers and zip, KiCad files, BOM, placement, notes and picture.
 
     Returns their paths. The same board always gives the same bytes. `stepped` is called after each
-    of `STEPS` parts of the work, which take about as long as one another.
+    of three parts of the work, which take about as long as one another.
     """
     folder, artwork, network = Path(folder), Artwork(board), bare(board)
     layers, notes = gerber_layers(artwork), notes_text(board)
