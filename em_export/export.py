@@ -11,7 +11,7 @@ from chequer.em_export.model.structure import (
     pieces_structure,
 )
 from chequer.em_export.model.tiles import sample_line, tile_structures
-from chequer.em_export.openems.mesh import mesh_for
+from chequer.em_export.openems.mesh import least_cells, mesh_for
 from chequer.em_export.openems.xml import openems_xml
 from chequer.em_export.scripts.cst import cst_macro
 from chequer.em_export.scripts.emerge import emerge_script
@@ -60,7 +60,7 @@ def _write(structure: Structure, folder: Path, stem: str, driven: int | None) ->
 
 
 def _write_openems(structure: Structure, folder: Path, stem: str, driven: int) -> None:
-    if (mesh := mesh_for(structure)).cells <= LARGEST_XML:
+    if least_cells(structure) <= LARGEST_XML and (mesh := mesh_for(structure)).cells <= LARGEST_XML:
         with suppress(SolverError):  # copper too fine for the default mesh: `simulate` explains
             xml = openems_xml(structure, mesh, driven)
             (folder / f"{stem}_openems.xml").write_bytes(xml.encode("utf-8"))

@@ -124,12 +124,12 @@ def near_the_lines(board: Board) -> Drawing:
     top = [piece for piece in board.copper if piece.side == "top"]
     signal = shapely.STRtree([piece.shape for piece in top if piece.net == "signal"])
     reach = _NEAR * board.substrate.height
-    screws = {hole for hole in board.holes if hole.diameter > 2.5e-3}
+    screws = np.reshape([hole.centre for hole in board.holes if hole.diameter > 2.5e-3], (-1, 2))
     near = tuple(
         piece
         for piece in top
         if signal.query(piece.shape, "dwithin", reach).size
-        and not any(piece.shape.contains(shapely.Point(hole.centre)) for hole in screws)
+        and not shapely.contains_xy(piece.shape, screws).any()
     )
     return Drawing(near, board.holes, board.parts)
 

@@ -5,8 +5,11 @@ vectorises along Z, and runs nearly twice as fast when that is a long axis.
 """
 
 from collections.abc import Sequence
+from html import escape
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement
+
+import numpy as np
 
 Corner = tuple[float, float, float]
 
@@ -20,8 +23,19 @@ def add(parent: Element, tag: str, **attributes: Any) -> Element:
 
 
 def add_boxes(owner: Element, priority: int, boxes: Sequence[tuple[Corner, Corner]]) -> None:
-    primitives = add(owner, "Primitives")
-    for corners in boxes:
-        element = add(primitives, "Box", Priority=priority)
-        for tag, (x, y, z) in zip(("P1", "P2"), corners, strict=True):
-            add(element, tag, X=z * 1e6, Y=x * 1e6, Z=y * 1e6)
+    """As ready-made text, since a board has tens of thousands."""
+    point = 'X="%.12g" Y="%.12g" Z="%.12g" />'
+    box = f'\n<Box Priority="{priority}">\n<P1 {point}\n<P2 {point}\n</Box>'
+    numbers = 1e6 * np.reshape(boxes, (-1, 3))[:, [2, 0, 1]]
+    text = (box * len(boxes)) % tuple(numbers.ravel().tolist())
+    add(owner, "Primitives").text = text and text + "\n"
+
+
+def markup(element: Element) -> str:
+    """With each element on a line of its own. Their text is markup already, or numbers."""
+    pairs = (f' {key}="{escape(value)}"' for key, value in element.items())
+    head = f"<{element.tag}{''.join(pairs)}"
+    inner = element.text or "".join(f"\n{markup(child)}" for child in element) + "\n" * bool(
+        len(element)
+    )
+    return f"{head}>{inner}</{element.tag}>" if inner else f"{head} />"

@@ -16,6 +16,7 @@ from chequer.em_export.openems.elements import Corner, add, add_boxes
 from chequer.em_export.openems.mesh import YeeMesh
 from chequer.em_export.openems.raster import Raster, rasterise, topology
 from chequer.errors import SolverError
+from chequer.layout.geometry.board import Hole
 from chequer.layout.geometry.merge import merged
 from chequer.layout.models.patch import cavity_loss_tangent
 
@@ -55,13 +56,13 @@ def _raster(structure: Structure, copper: MultiPolygon, mesh: YeeMesh) -> Raster
 
 def _runs(values: NDArray[Any]) -> Iterator[tuple[int, int, int]]:
     """(column, first, last) of each run of equal, non-zero values along the second axis."""
-    padded = np.pad(values, ((0, 0), (1, 1)))
-    changes = padded[:, 1:] != padded[:, :-1]
-    starts, stops = (
-        np.argwhere(side & (values != 0)) for side in (changes[:, :-1], changes[:, 1:])
+    columns, places = np.nonzero(values)
+    found = values[columns, places]
+    breaks = (np.diff(columns) != 0) | (np.diff(places) != 1) | (found[1:] != found[:-1])
+    starts, stops = (np.r_[True, breaks][: len(found)], np.r_[breaks, True][: len(found)])
+    return zip(
+        columns[starts].tolist(), places[starts].tolist(), places[stops].tolist(), strict=True
     )
-    for (column, first), (_, last) in zip(starts, stops, strict=True):
-        yield column, first, last
 
 
 def _rectangles(values: NDArray[Any]) -> Iterator[tuple[int, int, int, int]]:
@@ -101,14 +102,16 @@ def add_dielectrics(
         add(cavity, "Property", Epsilon=real, Kappa=loss)
         add_boxes(cavity, 0, [((*b[:2], 0.0), (*b[2:], height)) for b in body.cavities])
 
-    (x0, x1), (y0, y1) = _halves(mesh.x), _halves(mesh.y)
-    half = 0.35 * (height - mesh.z[mesh.sheet - 1])
+    x0, x1, y0, y1 = (each.tolist() for each in (*_halves(mesh.x), *_halves(mesh.y)))
+    half = float(0.35 * (height - mesh.z[mesh.sheet - 1]))
     boxes: dict[int, list[tuple[Corner, Corner]]] = {}
     for plane, raster in sheets.items():
-        levels, z = np.rint(_LEVELS_PER_E * np.log(raster.loading)).astype(int), mesh.z[plane]
+        levels, z = np.zeros(raster.loading.shape, np.int8), float(mesh.z[plane])
+        loaded = raster.loading != 1
+        levels[loaded] = np.rint(_LEVELS_PER_E * np.log(raster.loading[loaded]))
         for i0, j0, i1, j1 in _rectangles(levels):
             corners = (x0[i0], y0[j0], z - half), (x1[i1], y1[j1], z + half)
-            boxes.setdefault(levels[i0, j0], []).append(corners)
+            boxes.setdefault(int(levels[i0, j0]), []).append(corners)
     for level, members in sorted(boxes.items()):
         factor = np.exp(level / _LEVELS_PER_E)
         material = add(properties, "Material", Name=f"copper edge {level}")
@@ -147,9 +150,7 @@ def add_conductors(
     boxes = [wire for plane, side in sheets.items() for wire in _wires(side, mesh, mesh.z[plane])]
     raster = sheets[mesh.sheet]
     for via in structure.vias:
-        distance = np.hypot(*np.meshgrid(x - via.centre[0], y - via.centre[1], indexing="ij"))
-        distance[~raster.metal] = np.inf
-        for i, j in np.argwhere(distance <= max(via.diameter / 2, distance.min())):
+        for i, j in _nodes_of(via, raster, mesh):
             boxes.append(((x[i] - skin, y[j] - skin, 0.0), (x[i] + skin, y[j] + skin, height)))
     add_boxes(add(properties, "Metal", Name="copper"), 2, boxes)
 
@@ -158,6 +159,19 @@ def add_conductors(
         lumped = add(properties, "LumpedElement", Name=f"resistor {index}", **own)
         (x0, x1), (y0, y1) = _bridge(resistor, raster, mesh)
         add_boxes(lumped, 3, [((x0, y0, height), (x1, y1, height))])
+
+
+def _nodes_of(via: Hole, raster: Raster, mesh: YeeMesh) -> list[tuple[int, int]]:
+    """The conducting nodes in the via, or the nearest if it has none."""
+    across, along = mesh.x - via.centre[0], mesh.y - via.centre[1]
+    for reach in (via.diameter / 2 + 3 * mesh.cell, np.inf):
+        columns, rows = (np.flatnonzero(abs(each) <= reach) for each in (across, along))
+        distance = np.hypot(across[columns, None], along[rows])
+        distance[~raster.metal[np.ix_(columns, rows)]] = np.inf
+        if (least := distance.min(initial=np.inf)) <= reach:
+            break
+    i, j = np.nonzero(distance <= max(via.diameter / 2, least))
+    return list(zip(columns[i].tolist(), rows[j].tolist(), strict=True))
 
 
 def _bridge(resistor: Lumped, raster: Raster, mesh: YeeMesh) -> list[Real]:

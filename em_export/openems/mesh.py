@@ -10,13 +10,14 @@ from scipy.constants import c
 from chequer.arrays import Real
 from chequer.em_export.model.sheet import equivalent_sheet
 from chequer.em_export.model.structure import PROBE_DISTANCE, Body, Structure
-from chequer.layout.models.line import guided_wavelength, width_for
+from chequer.layout.models.line import Medium, guided_wavelength, width_for
 
 DEFAULT_DENSITY = 4.0
 _GROWTH = 0.4  # by this share a cell may exceed its neighbour
 _THIN = 1.6  # a strip this many times narrower than the 50 Ω line gets cells of its own
 _BENT = 0.6  # a strip that fills less of its bounds, such as a divider's arm, is thin both ways
 _UNBROKEN = 0.7  # of the width that conducts: on larger cells a slanting strip falls apart
+_LEAST_PLANES = 5  # three in the laminate, and two in the air
 
 Span = tuple[float, float, float]
 """From, to, and the largest cell between them."""
@@ -47,11 +48,24 @@ class YeeMesh:
         return 1 / (c * math.hypot(*(1 / np.diff(axis).min() for axis in (self.x, self.y, self.z))))
 
 
+def least_cells(structure: Structure, density: float = DEFAULT_DENSITY) -> float:
+    """A bound on the cells of `mesh_for` that does not look at the copper."""
+    left, bottom, right, top = structure.core
+    wavelength = guided_wavelength(structure.medium)
+    cell = _usual_cell(structure.medium, density)
+    coarsest = cell if structure.body is None else max(wavelength / 16, cell)
+    return _LEAST_PLANES * (right - left) * (top - bottom) / coarsest**2
+
+
+def _usual_cell(medium: Medium, density: float) -> float:
+    return min(width_for(medium), guided_wavelength(medium) / 12) / density
+
+
 def mesh_for(structure: Structure, density: float = DEFAULT_DENSITY) -> YeeMesh:
     """A mesh with `density` cells across the 50 Ω line."""
     medium = structure.medium
     height, wavelength = medium.substrate.height, guided_wavelength(medium)
-    cell = min(width_for(medium), wavelength / 12) / density
+    cell = _usual_cell(medium, density)
     coarsest, layers = wavelength / 12, max(math.ceil(0.7 * density - 1e-9), 2)
     step = height / layers
     left, bottom, right, top = structure.core

@@ -95,24 +95,61 @@ def time_step(mesh: YeeMesh, raster: Raster, permittivity: float) -> float:
 
 
 def _level(copper: MultiPolygon, mesh: YeeMesh, dz: float) -> tuple[Real, Real]:
-    """Each node's signed distance from where the sheet must end, and the cell size that way."""
-    x, y = np.meshgrid(mesh.x, mesh.y, indexing="ij")
-    dx, dy = np.meshgrid(np.gradient(mesh.x), np.gradient(mesh.y), indexing="ij")
-    sign = np.where(shapely.intersects_xy(copper, x, y), -1.0, 1.0)
-    level, across = sign * 10 * mesh.cell, np.full_like(x, mesh.cell)
-    near = shapely.intersects_xy(copper.boundary.buffer(2.5 * mesh.cell, 2), x, y)
-    # Where the cells are coarse, the nodes on either side of an edge lie further off.
-    near |= ndimage.minimum_filter(sign, 3) != ndimage.maximum_filter(sign, 3)
+    """Each node's signed distance from where the sheet must end, and the cell size that way.
 
-    rings = [shapely.get_coordinates(ring) for ring in shapely.get_parts(copper.boundary)]
-    sides = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
-    tree, points = shapely.STRtree(shapely.linestrings(sides)), shapely.points(x[near], y[near])
-    (_, nearest), distance = tree.query_nearest(points, return_distance=True, all_matches=False)
-    along = sides[nearest, 1] - sides[nearest, 0]
-    along /= np.linalg.norm(along, axis=1, keepdims=True)
-    across[near] = np.hypot(along[:, 1] * dx[near], along[:, 0] * dy[near])
-    level[near] = sign[near] * distance + np.hypot(across[near], dz) / 4
+    Only the corners of the cells in which the sheet ends need them. They are sought from the
+    copper's sides inwards, and all other nodes are put far away.
+    """
+    inside, sides = _inside(copper, mesh), _sides(copper)
+    level = np.where(inside, -10 * mesh.cell, 10 * mesh.cell)
+    across, known = np.full(inside.shape, mesh.cell), np.zeros_like(inside)
+    tree = shapely.STRtree(shapely.linestrings(sides))
+    dx, dy, wanted = np.gradient(mesh.x), np.gradient(mesh.y), _corners_along(sides, mesh)
+    while wanted.any():
+        new = i, j = np.nonzero(wanted)
+        points = shapely.points(mesh.x[i], mesh.y[j])
+        (_, nearest), distance = tree.query_nearest(points, return_distance=True, all_matches=False)
+        along = sides[nearest, 1] - sides[nearest, 0]
+        along /= np.linalg.norm(along, axis=1, keepdims=True)
+        across[new] = np.hypot(along[:, 1] * dx[i], along[:, 0] * dy[j])
+        level[new] = np.where(inside[new], -distance, distance) + np.hypot(across[new], dz) / 4
+        known |= wanted
+        metal = _corners(level <= _EARLY * across)
+        cut = np.any(metal, axis=0) & ~np.all(metal, axis=0)
+        for corner in _corners(wanted):
+            corner |= cut
+        wanted &= ~known
     return level, across
+
+
+def _corners_along(sides: Real, mesh: YeeMesh) -> NDArray[np.bool_]:
+    """The corners of the cells that the `sides` pass through."""
+    step = min(np.diff(mesh.x).min(), np.diff(mesh.y).min())
+    lines = shapely.segmentize(shapely.multilinestrings(sides), step)
+    places = zip((mesh.x, mesh.y), shapely.get_coordinates(lines).T, strict=True)
+    i, j = (np.searchsorted(axis, at).clip(1, len(axis) - 1) for axis, at in places)
+    found = np.zeros((len(mesh.x), len(mesh.y)), bool)
+    found[i, j] = found[i - 1, j] = found[i, j - 1] = found[i - 1, j - 1] = True
+    return found
+
+
+def _sides(area: shapely.Geometry) -> Real:
+    """Shaped (side, end, axis)."""
+    rings = shapely.get_rings(shapely.get_parts(area))
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    return np.stack([points[:-1], points[1:]], axis=1)[ring[:-1] == ring[1:]]
+
+
+def _inside(area: shapely.Geometry, mesh: YeeMesh) -> NDArray[np.bool_]:
+    """The nodes below which their mesh line has crossed an odd number of the area's sides."""
+    (x0, x1), (y0, y1) = _sides(area).T
+    first, last = np.sort(np.searchsorted(mesh.x, [x0, x1]), axis=0)
+    side = np.repeat(np.arange(len(first)), last - first)
+    line = np.arange(len(side)) + (last - np.cumsum(last - first))[side]
+    y = y0[side] + (mesh.x[line] - x0[side]) * (y1 - y0)[side] / (x1 - x0)[side]
+    crossed = np.zeros((len(mesh.x), len(mesh.y) + 1), bool)
+    np.logical_xor.at(crossed, (line, np.searchsorted(mesh.y, y)), True)
+    return np.logical_xor.accumulate(crossed, axis=1)[:, :-1]
 
 
 def _x_ends(values: NDArray[Any]) -> tuple[NDArray[Any], ...]:

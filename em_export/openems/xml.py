@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from xml.etree.ElementTree import Element, indent, tostring
+from xml.etree.ElementTree import Element
 
 import numpy as np
 from scipy.constants import c
@@ -10,7 +10,7 @@ from scipy.constants import c
 from chequer.em_export.model.radiating import line_end
 from chequer.em_export.model.sheet import equivalent_sheet
 from chequer.em_export.model.structure import PROBE_DISTANCE, LinePort, Structure
-from chequer.em_export.openems.elements import add, add_boxes, number
+from chequer.em_export.openems.elements import add, add_boxes, markup, number
 from chequer.em_export.openems.materials import add_conductors, add_dielectrics, sheets_of
 from chequer.em_export.openems.mesh import YeeMesh
 from chequer.em_export.openems.raster import time_step
@@ -98,8 +98,7 @@ def openems_xml(
     grid = add(csx, "RectilinearGrid", DeltaUnit=1e-6, CoordSystem=0)
     for name, lines in zip("XYZ", (mesh.z, mesh.x, mesh.y), strict=True):
         add(grid, f"{name}Lines").text = ",".join(number(line * 1e6) for line in lines)
-    indent(root, "")
-    return tostring(root, "unicode", xml_declaration=False) + "\n"
+    return markup(root) + "\n"
 
 
 def _port(

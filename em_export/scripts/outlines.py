@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -81,6 +82,7 @@ def identifier(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9]+", "_", text).strip("_")[:40]
 
 
+@lru_cache(maxsize=1)  # two of the scripts draw the same
 def outlines(structure: Structure, growth: float = 0.0) -> Outlines:
     """The structure with every copper edge moved outwards by `growth`, in metres."""
     left, bottom, right, top = (mm(edge) for edge in structure.domain)
@@ -110,18 +112,21 @@ def outlines(structure: Structure, growth: float = 0.0) -> Outlines:
     )
 
 
+@lru_cache(maxsize=1)
 def _thinned(structure: Structure) -> shapely.MultiPolygon:
     """With fewer vertices. An edge under a resistor stays, or the two might no longer touch."""
     error = CHORD_ERROR * width_for(structure.medium)
     gaps = shapely.STRtree([resistor.gap for resistor in structure.resistors])
 
     def thinned(ring: shapely.LinearRing) -> Real:
+        if not gaps.query(ring, "dwithin", _TOUCHING).size:
+            return shapely.get_coordinates(ring.simplify(error, preserve_topology=False))[:-1]
         points = shapely.get_coordinates(ring)
         edges = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1))
         landed = gaps.query(edges, "dwithin", _TOUCHING)[0]
         kept = np.unique([0, *landed, *(landed + 1), len(edges)])
         runs = [shapely.LineString(points[a : b + 1]) for a, b in pairwise(kept)]
-        runs = shapely.simplify(runs if landed.size else [ring], error, preserve_topology=False)
+        runs = shapely.simplify(runs, error, preserve_topology=False)
         return np.concatenate([shapely.get_coordinates(run)[:-1] for run in runs])
 
     return shapely.MultiPolygon(
