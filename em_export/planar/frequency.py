@@ -10,11 +10,14 @@ from chequer.em_export.planar import leads
 from chequer.em_export.planar.factors import kept_in
 from chequer.em_export.planar.green import kernels_for, slab_at
 from chequer.em_export.planar.model import Model
+from chequer.em_export.planar.snapshots import sketch
 from chequer.em_export.planar.system import System, driven, system_of
 from chequer.errors import SolverError
 from chequer.units import format_frequency
 
 _TOLERANCE, _FOR_CURRENTS, _OF_STANDARDS = 0.015, 1e-3, 1e-5
+LARGE = 15_000
+"""Unknowns, from which each solved frequency of a sweep is dear."""
 _GAIN = 1.02  # of a wave's amplitude: more than the leads' radiation can explain
 
 
@@ -36,6 +39,7 @@ def prepare(model: Model) -> Prepared:
 def solve_at(prepared: Prepared, frequency: float, folder: Path | None) -> Record:
     """`s`, and at the design frequency the `volts` and `currents` for 1 W into each port.
 
+    A `LARGE` structure has a `sketch` of those currents at every frequency.
     The pieces' factors are kept in the `folder`, if there is one, and not in memory.
     """
     model, medium = prepared.model, prepared.model.structure.medium
@@ -58,7 +62,10 @@ def solve_at(prepared: Prepared, frequency: float, folder: Path | None) -> Recor
             "the ports' leads couple to the copper or to each other. Draw the ports' lines further "
             "out and further apart, or use openEMS."
         )
-    if frequency != medium.frequency:
-        return {"s": s}
-    single = (currents @ drive).astype(np.complex64)
-    return {"s": s, "volts": drive, "currents": single[prepared.system.numbers]}
+    found: Record = {"s": s}
+    if len(currents) >= LARGE:
+        found["sketch"] = (sketch(currents) @ drive).astype(np.complex64)
+    if frequency == medium.frequency:
+        single = (currents @ drive).astype(np.complex64)
+        found |= {"volts": drive, "currents": single[prepared.system.numbers]}
+    return found

@@ -11,40 +11,53 @@ import numpy as np
 from scipy.linalg import schur, solve_triangular
 
 from chequer.arrays import Complex, Indices, Real
+from chequer.em_export.planar.snapshots import mixed
 
 _NOISE = 1e-7
+_NOISY = 0.01  # an error of the mix that may be that of the states, which more of them cannot lower
 _FIRST_POINTS = 7
 _FAR_OFF = 30  # tolerances, beyond which a round adds more than two points
 
 
 def fitted(
-    grid: Real, solve: Callable[[Real], Complex], required: Indices, tolerance: float
+    grid: Real,
+    solve: Callable[[Real], Complex],
+    required: Indices,
+    tolerance: float,
+    states: Callable[[Real], Complex] | None = None,
 ) -> tuple[Complex, Indices, float]:
     """S on the whole `grid`, the points of it that were solved, and the estimated error.
 
-    The estimate is how far the interpolation moves when a solved point is left out, or two if the
-    ports are so few that one says little. Each round solves where that is most. The rounds do not
-    depend on the number of cores.
+    Each round solves where that is most. The rounds do not depend on the number of cores. With the
+    `states` behind the solved S, their mix is taken for as long as it promises the smaller error.
     """
     first = np.sin(np.linspace(-1.1, 1.1, _FIRST_POINTS)) / np.sin(1.1)
     chosen = np.union1d(np.round((first + 1) / 2 * (len(grid) - 1)).astype(int), required)
     if len(grid) < 2 * _FIRST_POINTS:
         chosen = np.arange(len(grid))
-    while len(exact := solve(grid[chosen])) < len(grid):
-        s, count = interpolated(grid[chosen], exact, grid), len(chosen)
-        s = (s + s.transpose(0, 2, 1)) / 2
-        s[chosen] = exact
-        change = np.zeros(len(grid))
-        for out in np.add.outer([1, count // 2, count - 3], range(2 if s.shape[-1] < 4 else 1)):
-            fewer = interpolated(np.delete(grid[chosen], out), np.delete(exact, out, axis=0), grid)
-            change = np.maximum(change, abs(fewer - s).max(axis=(1, 2)))
+    while len(exact := solve(solved := grid[chosen])) < len(grid):
+        ways = [] if states is None else [mixed(solved, exact, states(solved), grid)]
+        if not ways or tolerance < ways[0][1].max() < _NOISY:
+            ways.append(_by_loewner(solved, exact, grid))
+        s, change = min(ways, key=lambda way: way[1].max())
         if change.max() < tolerance:
             return s, chosen, float(change.max())
         gaps = [np.arange(low + 1, high) for low, high in pairwise(chosen) if high > low + 1]
         peaks = sorted((gap[change[gap].argmax()] for gap in gaps), key=lambda at: -change[at])
-        more = 2 * (count // 6) if change.max() > _FAR_OFF * tolerance else 2
+        more = 2 * (len(chosen) // 6) if change.max() > _FAR_OFF * tolerance else 2
         chosen = np.union1d(chosen, peaks[:more])
     return exact, chosen, 0.0
+
+
+def _by_loewner(solved: Real, exact: Complex, grid: Real) -> tuple[Complex, Real]:
+    """S, and how far it moves when a solved point is left out, or two if the ports are few."""
+    s, count, change = interpolated(solved, exact, grid), len(solved), np.zeros(len(grid))
+    s = (s + s.transpose(0, 2, 1)) / 2
+    s[np.searchsorted(grid, solved)] = exact
+    for out in np.add.outer([1, count // 2, count - 3], range(2 if s.shape[-1] < 4 else 1)):
+        fewer = interpolated(np.delete(solved, out), np.delete(exact, out, axis=0), grid)
+        change = np.maximum(change, abs(fewer - s).max(axis=(1, 2)))
+    return s, change
 
 
 def interpolated(solved: Real, s: Complex, wanted: Real) -> Complex:

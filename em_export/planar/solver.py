@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import joblib
 import numpy as np
 
 from chequer.arrays import Complex, Real
-from chequer.em_export.planar import limits
+from chequer.em_export.planar import frequency, limits
 from chequer.em_export.planar.currents import Currents
 from chequer.em_export.planar.frequency import Record
 from chequer.em_export.planar.jobs import PlanarSolver, one_thread, running
@@ -37,7 +38,7 @@ Frequencies = Sequence[float] | Real
 
 FINER = 1.5
 """The factor on the refinement that gives a mesh of at least twice the unknowns."""
-_FEWEST_SWEPT, _MORE_SWEPT = 7, 0.09  # frequencies, and for the root of each unknown: a guess
+_FEWEST_SWEPT, _MORE_SWEPT = 9, 0.04  # frequencies, and for the root of each unknown: a guess
 _ORDER = 1.5  # the mesh's error falls as this power of the refinement
 
 
@@ -129,7 +130,7 @@ def sweep(
     """S at all the frequencies, from as few solved ones as hold each entry within `tolerance`.
 
     The design frequency is solved if it lies within the band. The estimate is cautious: the true
-    error is usually under a fifth of it.
+    error is usually under half of it.
     """
     if not tolerance > 0:
         raise InputError(
@@ -141,12 +142,13 @@ def sweep(
     grid = np.unique(np.append(wanted, [design] * int(within)))
     usual = _FEWEST_SWEPT + _MORE_SWEPT * np.sqrt(model.structure.unknowns) / solver.refinement
     with running(problem, sizes, solver, progress, min(round(usual), len(grid))) as run:
-        s, chosen, error = fitted(
-            grid,
-            lambda some: np.array([record["s"] for record in run(some.tolist())]),
-            np.flatnonzero(grid == design),
-            tolerance,
-        )
+
+        def each(key: str, some: Real) -> Complex:
+            return np.array([record[key] for record in run(some.tolist())], complex)
+
+        states = partial(each, "sketch") if model.structure.unknowns >= frequency.LARGE else None
+        required = np.flatnonzero(grid == design)
+        s, chosen, error = fitted(grid, partial(each, "s"), required, tolerance, states)
         found = _currents(model, run([design])[0]) if currents else None
     s = s[np.searchsorted(grid, wanted)]
     return Solution(wanted, s, model.structure.unknowns, grid[chosen], error, found)

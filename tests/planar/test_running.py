@@ -9,7 +9,7 @@ from matplotlib.image import imread
 from shapely import MultiPolygon, Polygon, affinity, box
 from threadpoolctl import threadpool_limits
 
-from chequer.em_export.planar import jobs, limits, system
+from chequer.em_export.planar import frequency, jobs, limits, rational, system
 from chequer.em_export.planar.picture import draw_currents
 from chequer.em_export.planar.problem import Chip, Via
 from chequer.em_export.planar.rational import fitted
@@ -40,6 +40,29 @@ def solves(monkeypatch):
     seen, solve_at = [], jobs.solve_at
     monkeypatch.setattr(jobs, "solve_at", lambda *given: seen.append(given[1]) or solve_at(*given))
     return seen
+
+
+def test_the_currents_of_a_large_structure_serve_its_sweep(stub, tmp_path, monkeypatch):
+    monkeypatch.setattr(frequency, "LARGE", 0)
+    monkeypatch.setattr(rational, "_NOISY", 0)
+    found = sweep(stub, BAND, solver := PlanarSolver(cache=tmp_path))
+    assert len(found.solved) <= 11
+    assert abs(found.s[::9] - solve(stub, BAND[::9], solver).s).max() < 5e-3
+
+
+@settings(max_examples=10, deadline=None)
+@given(st.integers(0, 2**16), st.integers(4, 8))
+def test_states_save_frequencies_and_keep_the_tolerance(seed, ports):
+    """A reciprocal system with eight resonances in the band for each port."""
+    rng, x = np.random.default_rng(seed), np.linspace(-1, 1, 101)
+    poles = rng.uniform(-1.2, 1.2, 8 * ports) + 1j * rng.uniform(0.03, 0.1, 8 * ports)
+    coupling = rng.normal(size=(len(poles), ports)) / 20
+    states = coupling / (x[:, None, None] - poles[:, None])
+    s = coupling.T @ states
+    given = x, lambda some: s[np.searchsorted(x, some)], np.array([50]), 1e-3
+    found, chosen, error = fitted(*given, lambda some: states[np.searchsorted(x, some)])
+    assert abs(found - s).max() < 1e-3 and error < 1e-3
+    assert len(chosen) < 0.8 * len(fitted(*given)[1])
 
 
 def test_a_sweep_gives_what_solving_gives_from_few_frequencies(stub, solver):
