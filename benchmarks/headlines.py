@@ -85,7 +85,8 @@ class Headlines:
 
         words = "build", EXAMPLES / "compressive_4x16.csv", *BOARD, "--no-tune"
         self.run(*words)
-        new, old, results = self.both(told, *words)
+        pairs = [self.both(told, *words) for _ in range(3)]
+        (new, old), results = np.median([pair[:2] for pair in pairs], axis=0), pairs[0][2]
         show("`build --no-tune`, 4 × 16", new, old, RELEASE, results)
         run, summary = self.run("build", self.random(16, 64), *BOARD, "--no-tune")
         more = f"{run.gigabytes:.1f} GB; {told(summary)}"
@@ -94,7 +95,7 @@ class Headlines:
     def growth(self) -> None:
         for stage, (small, large, ratio) in growth().items():
             more = f"{ratio:.1f} × for ten times the couplers"
-            show(f"CPU time of the {stage}, large board", large, small, "small board", more)
+            show(f"Large board, CPU time: {stage}", large, small, "the small board", more)
 
     @cached_property
     def small(self) -> float:

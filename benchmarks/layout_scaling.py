@@ -92,7 +92,9 @@ def growth() -> dict[str, tuple[float, float, float]]:
         _, before, long, after = map(stage_seconds, (small, small, large, small))
     power = 1 / math.log10(large.figures.couplers / small.figures.couplers)
     short = {stage: (before[stage] + after[stage]) / 2 for stage in STAGES}
-    return {s: (short[s], long[s], (long[s] / short[s]) ** power) for s in STAGES}
+    for seconds in (short, long):
+        seconds["in all"] = sum(seconds.values())
+    return {s: (short[s], long[s], (long[s] / short[s]) ** power) for s in short}
 
 
 def main() -> None:
