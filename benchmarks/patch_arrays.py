@@ -1,14 +1,10 @@
 """Default builds of patch arrays, each judged whole on a finer mesh than its tuning's.
 
-    python benchmarks/patch_arrays.py [SPEC.toml ...]
-
-The cache is empty at the start. The baseline for the time is the default build of the 2 × 4.
+python benchmarks/patch_arrays.py [SPEC.toml ...]
 """
 
 import argparse
 import resource
-import tempfile
-import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -30,31 +26,25 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("specs", nargs="*", default=sorted(EXAMPLES.glob("patch_*.toml")))
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as cache:
-        start = time.process_time()
-        chequer.build(EXAMPLES / "compressive_2x4.csv", frequency="3 GHz", cache=cache)
-        baseline = time.process_time() - start
-        print("| Array | cm² | Reported | Finer mesh | Pointing | Return loss | Efficiency | CPU |")
-        for spec in options.specs:
-            start = time.process_time()
-            design = chequer.build(spec, cache=cache)
-            summary, pattern = design.summary(), design._build.array.pattern
-            seconds = time.process_time() - start
-            memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-            finer = solve_array(pattern.layout.plan, "finer", PlanarSolver(FINER, cache=cache))
-            judged = replace(pattern, solved=finer).figures
-            cells = (
-                Path(spec).stem,
-                f"{np.prod(summary['size']) * 1e4:.0f}",
-                worst(pattern.figures),
-                worst(judged),
-                f"{judged['squint_deg']:.1f}°",
-                f"{-20 * np.log10(abs(finer.solution.s[0].diagonal()).max()):.0f} dB",
-                f"{judged['power']['radiated']:.0%}",
-                f"{seconds:.0f} s, {seconds / baseline:.1f} ×, peak so far {memory:.1f} GB",
-                *design.missed_goals,
-            )
-            print("| " + " | ".join(cells) + " |", flush=True)
+    print("| Array | cm² | Reported | Finer mesh | Pointing | Return loss | Efficiency | Memory |")
+    for spec in options.specs:
+        design = chequer.build(spec)
+        summary, pattern = design.summary(), design._build.array.pattern
+        memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+        finer = solve_array(pattern.layout.plan, "finer", PlanarSolver(FINER))
+        judged = replace(pattern, solved=finer).figures
+        cells = (
+            Path(spec).stem,
+            f"{np.prod(summary['size']) * 1e4:.0f}",
+            worst(pattern.figures),
+            worst(judged),
+            f"{judged['squint_deg']:.1f}°",
+            f"{-20 * np.log10(abs(finer.solution.s[0].diagonal()).max()):.0f} dB",
+            f"{judged['power']['radiated']:.0%}",
+            f"peak so far {memory:.1f} GB",
+            *design.missed_goals,
+        )
+        print("| " + " | ".join(cells) + " |", flush=True)
 
 
 if __name__ == "__main__":

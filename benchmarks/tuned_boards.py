@@ -1,14 +1,9 @@
 """Default builds, each judged on a mesh with at least twice the unknowns of its tuning's.
 
-    python benchmarks/tuned_boards.py [--laminate NAME HEIGHT FREQUENCY] [MATRIX.csv ...]
-
-The cache is empty at the start, so each time is that of a first build.
+python benchmarks/tuned_boards.py [--laminate NAME HEIGHT FREQUENCY] [MATRIX.csv ...]
 """
 
 import argparse
-import tempfile
-import time
-from dataclasses import replace
 from pathlib import Path
 
 import chequer
@@ -32,16 +27,14 @@ def main() -> None:
     laminate = dict(zip(("substrate", "height", "frequency"), options.laminate, strict=True))
     print("| Board | Size | Unknowns | Untuned | Solves | Tuned | Finer | Match | Loss | Band |")
     for matrix in options.matrices:
-        with tempfile.TemporaryDirectory() as cache:
-            start = time.perf_counter(), time.process_time()
-            design = chequer.build(matrix, cache=cache, **laminate)
-            seconds = time.perf_counter() - start[0], time.process_time() - start[1]
-            summary = design.summary()
-            if (found := summary["solver"]) is None:
-                print(f"| {Path(matrix).stem} | not solved: {summary['unsolved']} |", flush=True)
-                continue
-            solver = replace(PlanarSolver(cache=cache), refinement=FINER)
-            finer = solve(board_problem(design._build.board), [summary["frequency"]], solver)
+        design = chequer.build(matrix, **laminate)
+        summary = design.summary()
+        if (found := summary["solver"]) is None:
+            print(f"| {Path(matrix).stem} | not solved: {summary['unsolved']} |", flush=True)
+            continue
+        finer = solve(
+            board_problem(design._build.board), [summary["frequency"]], PlanarSolver(FINER)
+        )
         judged = accuracy(finer.s[0], design.phi, summary["limits"]["mix_ports"])
         band = design.bandwidth.over(0.1)
         cells = (
@@ -55,7 +48,6 @@ def main() -> None:
             f"{judged.return_loss_db:.1f} dB",
             f"{summary['board']['transmit_loss_db']:.2f}, {judged.transmit_loss_db:.2f} dB",
             f"{ERROR(**band['recomputed'])}, {band['return_loss_db']:.1f} dB",
-            "{:.0f} s ({:.0f} CPU s)".format(*seconds),
             "mesh error {mesh_error_db:.3f} dB, {mesh_error_deg:.2f}°".format(**found),
             *design.missed_goals,
         )
