@@ -7,6 +7,7 @@ It never gets the path: `skrf.Network(path)` tries to unpickle a file before it 
 import io
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -156,6 +157,9 @@ def _options(line: str, place: str) -> tuple[str, str]:
 
 
 def _numbers(content: str, place: str) -> list[float]:
+    with suppress(ValueError):
+        if sum(plain := [*map(float, content.split())]) < math.inf:
+            return plain
     values = []
     for word in content.split():
         try:

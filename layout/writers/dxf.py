@@ -9,6 +9,7 @@ from ezdxf import units
 from ezdxf.document import Drawing
 from ezdxf.filemanagement import new
 
+from chequer.arrays import Real
 from chequer.layout.writers.artwork import Artwork
 from chequer.layout.writers.contours import nanometres
 
@@ -34,15 +35,17 @@ def write_dxf(artwork: Artwork, path: Path) -> None:
     for layer, colour in _COLOURS.items():
         drawing.layers.add(layer, color=colour)
     space = drawing.modelspace()
-    for layer, contours in (
-        ("OUTLINE", (artwork.outline,)),
-        ("BOTTOM_COPPER", artwork.bottom_copper.contours),
-        ("TOP_COPPER", artwork.top_copper.contours),
-    ):
-        for contour in contours:
-            polyline = space.add_lwpolyline([], close=True, dxfattribs={"layer": layer})
-            # All at once, with no width and no bulge: ezdxf copies the array for each point added.
-            polyline.lwpoints.extend(np.pad(contour / 1e6, ((0, 0), (0, 3))).tolist())
+    polylines = [
+        (layer, contour / 1e6)
+        for layer, contours in (
+            ("OUTLINE", (artwork.outline,)),
+            ("BOTTOM_COPPER", artwork.bottom_copper.contours),
+            ("TOP_COPPER", artwork.top_copper.contours),
+        )
+        for contour in contours
+    ]
+    for layer, _ in polylines:
+        space.add_lwpolyline([(0, 0)], close=True, dxfattribs={"layer": layer})
     for hole in board.holes:
         layer = "DRILL" if hole.plated else "DRILL_UNPLATED"
         x, y, diameter = (nanometres([*hole.centre, hole.diameter]) / 1e6).tolist()
@@ -53,7 +56,15 @@ def write_dxf(artwork: Artwork, path: Path) -> None:
     low, high = artwork.outline.min(axis=0) / 1e6, artwork.outline.max(axis=0) / 1e6
     space.reset_extents((*low, 0), (*high, 0))
     drawing.set_modelspace_vport(1.1 * float(max(high - low)), tuple((low + high) / 2))
-    path.write_bytes(_reproducible_text(drawing).encode("utf-8"))
+    first, *rest = _reproducible_text(drawing).split(_vertices(np.zeros((1, 2))))
+    filled = (_vertices(points) + after for (_, points), after in zip(polylines, rest, strict=True))
+    path.write_bytes("".join([first, *filled]).encode("utf-8"))
+
+
+def _vertices(points: Real) -> str:
+    """Those of a closed polyline. ezdxf makes an object of each number, which is far slower."""
+    tags = " 10\n%r\n 20\n%r\n" * len(points) % tuple(points.ravel().tolist())
+    return f"AcDbPolyline\n 90\n{len(points)}\n 70\n1\n{tags}"
 
 
 def _reproducible_text(drawing: Drawing) -> str:
