@@ -19,6 +19,7 @@ from chequer.layout.radiation import ANGLES
 PROBE = 2.0
 _DELAYS, _FULL_TURN = np.linspace(0, np.pi, 13), np.arange(16) * np.pi / 8
 _HARMLESS = 0.6  # of the ideal sidelobes' field
+_GAIN = 0.3  # dB of sidelobes that a dB of gain is worth
 _PRICE = 0.05  # nepers of that field, for a radian more line
 
 
@@ -68,7 +69,7 @@ def delays_below_columns(
             sizes = np.linalg.norm((turns * beam).sum(axis=0), axis=1)
             peak = sizes[aim.lobe.peak]
             share = max(sizes[aim.lobe.beyond].max(initial=0) / peak, aim.levels[1])
-            worst.append(np.log(share / peak))
+            worst.append(np.log(share) - _GAIN * np.log(peak))
         return float(np.mean(worst) + _PRICE / 2 * delays.sum())
 
     return _least(cost, len(probed), _FULL_TURN)
