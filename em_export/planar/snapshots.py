@@ -30,7 +30,7 @@ def mixed(solved: Real, s: Complex, states: Complex, wanted: Real) -> tuple[Comp
     """
     count, ports = s.shape[:2]
     columns = np.hstack(list(states)) / np.linalg.norm(states[0], 2)
-    triangle = np.linalg.qr(np.vstack([columns, _NOISE * np.eye(count * ports)]), "r")
+    triangle = np.asarray(np.linalg.qr(np.vstack([columns, _NOISE * np.eye(count * ports)]), "r"))
     blocks = triangle.reshape(-1, count, ports)
 
     def best(used: np.ndarray, at: Real) -> tuple[Complex, Real]:
