@@ -3,8 +3,6 @@
 Those modules import the numerical libraries inside that function, so that `--help` is instant.
 """
 
-import atexit
-import gc
 import os
 import signal
 import sys
@@ -69,9 +67,6 @@ for _name in COMMANDS:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line. Exits with 0, 1 (goal missed or failure), 2 (bad input) or 130."""
-    if arguments is None:  # the process is ours, and most of its objects are those of imports
-        gc.set_threshold(50_000)
-        atexit.register(gc.freeze)
     prepare_streams()
     previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:

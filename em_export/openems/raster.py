@@ -100,7 +100,8 @@ def _level(copper: MultiPolygon, mesh: YeeMesh, dz: float) -> tuple[Real, Real]:
     Only the corners of the cells in which the sheet ends need them. They are sought from the
     copper's sides inwards, and all other nodes are put far away.
     """
-    inside, sides = _inside(copper, mesh), _sides(copper)
+    sides = _sides(copper)
+    inside = _inside(sides, mesh)
     level = np.where(inside, -10 * mesh.cell, 10 * mesh.cell)
     across, known = np.full(inside.shape, mesh.cell), np.zeros_like(inside)
     tree = shapely.STRtree(shapely.linestrings(sides))
@@ -140,9 +141,9 @@ def _sides(area: shapely.Geometry) -> Real:
     return np.stack([points[:-1], points[1:]], axis=1)[ring[:-1] == ring[1:]]
 
 
-def _inside(area: shapely.Geometry, mesh: YeeMesh) -> NDArray[np.bool_]:
-    """The nodes below which their mesh line has crossed an odd number of the area's sides."""
-    (x0, x1), (y0, y1) = _sides(area).T
+def _inside(sides: Real, mesh: YeeMesh) -> NDArray[np.bool_]:
+    """The nodes below which their mesh line has crossed an odd number of the `sides`."""
+    (x0, x1), (y0, y1) = sides.T
     first, last = np.sort(np.searchsorted(mesh.x, [x0, x1]), axis=0)
     side = np.repeat(np.arange(len(first)), last - first)
     line = np.arange(len(side)) + (last - np.cumsum(last - first))[side]
