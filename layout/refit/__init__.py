@@ -24,7 +24,8 @@ from chequer.progress import Progress, silent
 MANY_KNOBS = 200
 """From which a table of the model pays for itself: some 70 couplers."""
 _TASK = "Refitting the board"
-_STEPS = 20, 3  # with every knob, and with the couplers on the grid
+_ROUNDS = 3, 3, 3, 3  # the steps between two anchors of the table, with every knob
+_LAST_ROUNDS = 1, 1  # with the couplers on the grid
 _ROUGHLY, _ON_THE_GRID = 4e-3, 5e-3  # that is enough for each: the last is 0.04 dB, or 0.3°
 _CAREFUL = 0.05  # a damping at which moves are too short for the table's error to tell
 _ENOUGH = 3e-4  # relative error of the worst entry: 0.003 dB, or 0.02°
@@ -55,24 +56,31 @@ def _by_table(
 ) -> Real:
     """Steps are tried on a table of the model, which is smooth where a hump leaves the straight.
 
-    Along so many rows the couplers' rounding to the grid adds up to much of the goal for the
+    What the table misses is easily made up for, so it is anchored to the model only every few
+    steps. Along so many rows the couplers' rounding to the grid adds up to much of the goal for the
     error. So they are rounded first, and the meanders then make up for what they can.
     """
-    circuit, steps = TabulatedCircuit(knobs, phi, mixed, offset), count()
-    low, high, total = circuit.low, circuit.high, sum(_STEPS)
+    circuit, taken = TabulatedCircuit(knobs, phi, mixed, offset), count()
+    low, high, total = circuit.low, circuit.high, sum(_ROUNDS) + 1 + sum(_LAST_ROUNDS)
     descent = Descent(
-        circuit.measure, lambda: progress(_TASK, next(steps), total), np.zeros(len(low))
+        circuit.measure, lambda: progress(_TASK, next(taken), total), np.zeros(len(low))
     )
-    descent.run(lambda x: circuit.anchor(x, knobs.components(x)), low, high, _ROUGHLY, _STEPS[0])
-
-    def on_grid(settings: Real) -> None:
-        pieces = knobs.drawn(settings).pieces
-        circuit.anchor(settings, [pieces[index].component for index in knobs.indices])
+    for steps in _ROUNDS:
+        further = descent.run(low, high, _ROUGHLY, steps)
+        circuit.anchor(descent.settings, knobs.components(descent.settings))
+        if not further:
+            break
+    descent.damping = max(descent.damping, _CAREFUL)
+    descent.run(low, high, _ROUGHLY, 1)
 
     held = [knobs.plan.pieces[index].ratio_db is not None for index in knobs.indices]
     low, high = (np.where(held, descent.settings, stop) for stop in (low, high))
-    descent.damping = max(descent.damping, _CAREFUL)
-    descent.run(on_grid, low, high, _ON_THE_GRID, _STEPS[1])
+    for steps in _LAST_ROUNDS:
+        pieces = knobs.drawn(descent.settings).pieces
+        circuit.anchor(descent.settings, [pieces[index].component for index in knobs.indices])
+        descent.damping = max(descent.damping, _CAREFUL)
+        if not descent.run(low, high, _ON_THE_GRID, steps):
+            break
     progress(_TASK, total, total)
     return descent.settings
 

@@ -10,68 +10,63 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
+from scipy.linalg.blas import ssyrk
 
 from chequer.arrays import Real
 
 Single = NDArray[np.float32]
 Measured = tuple[Real, Callable[[], Single]]
-"""The errors at some settings, and a function that gives the Jacobian there."""
+"""The errors at some settings, and a function that gives their slopes there, knob by knob."""
 
-_LEAST_DAMPING, _MOST_DAMPING = 1e-3, 1e3
+_LEAST_DAMPING = 1e-3
 _PASSES = 3  # in search of the knobs that a step takes to their stops
 _CORRECTIONS = 3
-_SMALL_GAIN, _PATIENCE = 0.02, 3  # so many steps in a row that gain so little end the descent
+_SMALL_GAIN = 0.01  # of the errors' norm, for each step
 
 
 @dataclass
 class Descent:
-    """Levenberg and Marquardt's, on a model that `anchor` makes exact at the settings given."""
+    """Levenberg and Marquardt's. The model may be changed between two runs."""
 
     measure: Callable[[Real], Measured]
     report: Callable[[], None]
     settings: Real
     damping: float = 1.0
 
-    def run(
-        self, anchor: Callable[[Real], None], low: Real, high: Real, enough: float, steps: int
-    ) -> None:
-        """Until no error exceeds `enough`, or steps gain little, or the `steps` are spent."""
-        anchor(self.settings)
-        (errors, jacobian), linear, idle = self.measure(self.settings), None, 0
-        for _ in range(steps):
-            if abs(errors).max() < enough or self.damping > _MOST_DAMPING:
-                return
+    def run(self, low: Real, high: Real, enough: float, steps: int) -> bool:
+        """Until no error exceeds `enough` or the `steps` are spent. False if more are of no use."""
+        (errors, jacobian), linear = self.measure(self.settings), None
+        first = size = float(np.linalg.norm(errors))
+        for step in range(steps):
+            if abs(errors).max() < enough:
+                return step > 0
             self.report()
             linear = linear or _Linear(jacobian(), low - self.settings, high - self.settings)
             move, expected = linear.step(errors, self.damping)
-            size = float(np.linalg.norm(errors))
             hoped = size - float(np.linalg.norm(expected))
-            anchor(
-                moved := self.settings + self._corrected(linear, move, expected, size - 0.8 * hoped)
-            )
-            found = self.measure(moved)
+            move, found = self._corrected(linear, move, expected, size - 0.8 * hoped)
             gain = size - float(np.linalg.norm(found[0]))
             if min(gain, hoped) <= 0:
-                anchor(self.settings)
                 self.damping *= 6
                 continue
-            self.settings, (errors, jacobian), linear = moved, found, None
+            self.settings, (errors, jacobian), linear = self.settings + move, found, None
             change = 0.3 if gain > 0.6 * hoped else 1 if gain > 0.25 * hoped else 3
-            self.damping = max(change * self.damping, _LEAST_DAMPING)
-            if (idle := idle + 1 if gain < _SMALL_GAIN * size else 0) == _PATIENCE:
-                return
+            self.damping, size = max(change * self.damping, _LEAST_DAMPING), size - gain
+        return size < (1 - _SMALL_GAIN * steps) * first
 
-    def _corrected(self, linear: "_Linear", move: Real, expected: Real, good: float) -> Real:
+    def _corrected(
+        self, linear: "_Linear", move: Real, expected: Real, good: float
+    ) -> tuple[Real, Measured]:
         """`move`, bent towards the `expected` errors until their norm is `good`."""
-        errors = self.measure(self.settings + move)[0]
+        found = self.measure(self.settings + move)
         for _ in range(_CORRECTIONS):
-            if (size := np.linalg.norm(errors)) <= good:
+            if (size := np.linalg.norm(found[0])) <= good:
                 break
-            other = linear.without(errors - expected, move)
-            if np.linalg.norm(errors := self.measure(self.settings + other)[0]) >= size:
+            other = linear.without(found[0] - expected, move)
+            if np.linalg.norm((new := self.measure(self.settings + other))[0]) >= size:
                 break
-            move = other
-        return move
+            move, found = other, new
+        return move, found
 
 
 class _Linear:
@@ -81,10 +76,10 @@ class _Linear:
     cost, and is enough since they only steer: each step is judged by its true errors.
     """
 
-    def __init__(self, jacobian: Single, low: Real, high: Real) -> None:
-        self._jacobian, self._low, self._high = jacobian, low, high
+    def __init__(self, slopes: Single, low: Real, high: Real) -> None:
+        self._slopes, self._low, self._high = slopes, low, high
         self._free = (low < 0) & (high > 0)
-        self._gram = self._gram_of(self._free)
+        self._gram = ssyrk(1, slopes[self._free].T, lower=True)
 
     def step(self, errors: Real, damping: float) -> tuple[Real, Real]:
         """The damped move by the primal-dual active set method, and the errors that it leaves."""
@@ -102,28 +97,24 @@ class _Linear:
         return (move + self._free * self._against(stray)).clip(self._low, self._high)
 
     def _effect(self, move: Real) -> Single:
-        return self._jacobian @ move.astype(np.float32)
+        return move.astype(np.float32) @ self._slopes
 
     def _against(self, errors: Real) -> Real:
         pull = cho_solve(self._factors, errors.astype(np.float32), check_finite=False)
-        return -(pull @ self._jacobian).astype(float)
+        return -(self._slopes @ pull).astype(float)
 
     def _factorise(self, free: NDArray[np.bool_], damping: float) -> None:
-        if (freed := free & ~self._free).any():
-            self._gram += self._gram_of(freed)
-        if (stopped := self._free & ~free).any():
-            self._gram -= self._gram_of(stopped)
+        for sign, knobs in ((1, free & ~self._free), (-1, self._free & ~free)):
+            if knobs.any():
+                columns = self._slopes[knobs].T
+                self._gram = ssyrk(sign, columns, 1, self._gram, lower=True, overwrite_c=True)
         self._free = free
         while True:
-            damped = self._gram.copy()
-            damped.flat[:: len(damped) + 1] += damping
+            damped = self._gram.copy("F")
+            damped[np.diag_indices_from(damped)] += damping
             try:
-                self._factors = cho_factor(damped.T, overwrite_a=True, check_finite=False)
+                self._factors = cho_factor(damped, lower=True, overwrite_a=True, check_finite=False)
                 return
             except LinAlgError:
                 if not np.isfinite(damping := 4 * damping):
                     raise
-
-    def _gram_of(self, knobs: NDArray[np.bool_]) -> Single:
-        columns = self._jacobian.compress(knobs, axis=1)
-        return columns @ columns.T

@@ -55,7 +55,7 @@ class TabulatedCircuit:
         self._rest[self._turning] = self._exact(components) - self._summed(self._series, settings)
 
     def measure(self, settings: Real) -> Measured:
-        """The errors, and a function that gives their Jacobian.
+        """The errors, each real part beside its imaginary one, and a function for their slopes.
 
         By reciprocity the response needs only the few subarray ports to be driven.
         """
@@ -66,25 +66,21 @@ class TabulatedCircuit:
         mismatch = mismatch_of(response + self._offset, self._phi, self._mixed)
 
         def jacobian() -> Single:
-            received = self._receiving.solve(entries[None])[1][0]
+            received = self._receiving.solve(entries[None])[1][0].astype(np.complex64)
             rates = self._summed(_DERIVATIVE @ self._series, settings) / self._half[self._knob]
-            weighted, rows = (
-                sent @ mismatch.weights.T,
-                np.empty((2, *self._phi.shape, len(settings)), np.float32),
-            )
+            weighted = sent @ mismatch.weights.T
             changes = np.empty((len(settings), *self._phi.shape), np.complex64)
             for count in np.unique(self._ports).tolist():
                 alike = self._ports == count
                 ports = self._first_port[alike, None] + np.arange(count)
                 ds = rates[alike[self._knob]].reshape(-1, count, count)
                 onward = (weighted[ports].swapaxes(1, 2) @ ds).astype(np.complex64)
-                changes[alike] = onward @ received[ports].astype(np.complex64)
+                changes[alike] = onward @ received[ports]
             for row, projection in enumerate(mismatch.projections.astype(np.complex64)):
-                moved = projection @ changes[:, row].T
-                rows[0, row], rows[1, row] = moved.real, moved.imag
-            return rows.reshape(-1, len(settings))
+                changes[:, row] = changes[:, row] @ projection.T
+            return changes.view(np.float32).reshape(len(settings), -1)
 
-        return mismatch.errors, jacobian
+        return mismatch.errors.reshape(2, -1).T.ravel(), jacobian
 
     def _exact(self, components: list[Component]) -> Complex:
         return flattened(scatter(self._medium, components, at_design(self._medium)))[0]

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from chequer.arrays import Real
 from chequer.errors import GoalError
@@ -19,7 +20,7 @@ from chequer.layout.routing.phases import Demands
 from chequer.layout.template import Template
 
 _AREA = 3.0  # the price of a longer board, over that of as much more line on every path
-_AT_ONCE = 400  # wires whose humps are chosen in one search
+_AT_ONCE = 400  # wires for which one integer programme still finds the humps quickly
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +59,8 @@ def least_shares(
     shorter, longer = template.spacing.margins
     beta = 2 * np.pi / guided_wavelength(template.medium)
     potentials = [programme.variable(0, 0, 0), *(programme.variable() for _ in demands.depths)]
-    humps = {
-        band: programme.variable((1 + _AREA) * 4 * beta * band.radius, 0, whole=True)
-        for band in bands
-        if band.humps is None
-    }
+    prices = {band: (1 + _AREA) * 4 * beta * band.radius for band in bands if band.humps is None}
+    humps = {band: programme.variable(price, 0, whole=True) for band, price in prices.items()}
     extras = {wire: programme.variable(weights[wire], shorter) for wire in room}
     for wire, extra in extras.items():
         head, tail = potentials[demands.heads[wire]], potentials[demands.tails[wire]]
@@ -70,14 +68,11 @@ def least_shares(
         given = sum(band.humps * each for band, each in room[wire].items() if band.humps)
         more = {humps[band]: each for band, each in room[wire].items() if band.humps is None}
         programme.at_least(more | {extra: -1}, longer - given)
-    stages = {variable: stage for stage, variable in enumerate(humps.values())}
-    for wire, extra in extras.items():
-        stages[extra] = max(
-            (stages[humps[band]] for band in room[wire] if band in humps), default=0
-        )
-        head = potentials[demands.heads[wire]]
-        stages[head] = max(stages.get(head, 0), stages[extra])
-    solved = programme.solve_by_stages(stages) if len(extras) > _AT_ONCE else programme.solve()
+    solved = None
+    if len(extras) > _AT_ONCE and humps:
+        found = _fewest(demands, targets, room, prices, template)
+        solved = programme.solve(dict(zip(humps.values(), found, strict=True))) if found else None
+    solved = solved or programme.solve()
     if solved is None:
         raise GoalError("The lanes are too close for phase shifters. Choose a thinner laminate.")
     x = solved[0]
@@ -87,6 +82,28 @@ def least_shares(
         for wire, extra in extras.items()
         for share in _shared(wire, max(x[extra], 0), longer, room[wire], counts)
     ]
+
+
+def _fewest(
+    demands: Demands,
+    targets: Real,
+    room: dict[int, dict[Band, float]],
+    prices: dict[Band, float],
+    template: Template,
+) -> tuple[int, ...] | None:
+    """The humps of each band that has a price. Beside theirs, the line's price is left out."""
+    from chequer.layout.routing.counts import Wires, fewest_humps  # numba is slow to import
+
+    own, (shorter, longer) = [*room], template.spacing.margins
+    given = [sum(b.humps * each for b, each in room[wire].items() if b.humps) for wire in own]
+    wires = Wires(
+        demands.heads[own] % (len(demands.depths) + 1),
+        demands.tails[own],
+        shorter - targets[own],
+        np.array(given) - longer - targets[own],
+        sparse.csr_array([[room[wire].get(band, 0.0) for band in prices] for wire in own]),
+    )
+    return fewest_humps(wires, np.array([*prices.values()]))
 
 
 def equal_shares(band: Band, lacking: dict[int, float], template: Template) -> list[Share]:

@@ -7,7 +7,7 @@ flattened, one block after another.
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +15,8 @@ from scipy.sparse.linalg import splu
 
 from chequer.arrays import Complex, Indices
 from chequer.network.circuit.cascade import Block
+
+_MANY_WAVES = 3000  # from which sweeps beat factors, even with the compiled loop to load
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +54,8 @@ class Wiring:
     """How blocks with these `nodes` are joined: all that is the same in every case.
 
     The waves a that fall on the blocks obey (I − P S) a = drive, where P swaps the two ends of
-    each node. All cases go into one block-diagonal sparse system.
+    each node. All cases go into one block-diagonal sparse system. A large circuit is solved faster
+    if its blocks are listed from one side of it to the other.
     """
 
     def __init__(self, nodes: Sequence[Sequence[str]], ports: Sequence[str]) -> None:
@@ -79,14 +82,7 @@ class Wiring:
 
     def solve(self, entries: Complex) -> tuple[Complex, Complex]:
         """S of the circuit (case, out, in), and the incident waves (case, block port, driven)."""
-        cases, ports = len(entries), len(self._outer)
-        order, rows, starts = self._pattern(cases)
-        values = np.hstack([np.ones((cases, self.size)), -entries[:, self._inner]])
-        system = sparse.csc_array((values[:, order].ravel(), rows, starts))
-        drive = np.zeros((ports, cases, self.size), complex)
-        drive[range(ports), :, self._outer] = 1
-        factors = splu(system, relax=1, panel_size=1)
-        incident = factors.solve(drive.reshape(ports, -1).T).reshape(cases, self.size, ports)
+        incident = self._swept(entries) if self.size >= _MANY_WAVES else self._factorised(entries)
         s = [entries[:, None, own] @ incident[:, self._in[own]] for own in self._leaving]
         return np.concatenate(s, axis=1), incident
 
@@ -97,6 +93,38 @@ class Wiring:
         """
         sent = incident @ slope.conj()
         return np.einsum("cep,cep->ce", sent[:, self._out], incident[:, self._in]).conj()
+
+    def _factorised(self, entries: Complex) -> Complex:
+        cases, ports = len(entries), len(self._outer)
+        order, rows, starts = self._pattern(cases)
+        values = np.hstack([np.ones((cases, self.size)), -entries[:, self._inner]])
+        system = sparse.csc_array((values[:, order].ravel(), rows, starts))
+        drive = np.zeros((ports, cases, self.size), complex)
+        drive[range(ports), :, self._outer] = 1
+        factors = splu(system, relax=1, panel_size=1)
+        return factors.solve(drive.reshape(ports, -1).T).reshape(cases, self.size, ports)
+
+    def _swept(self, entries: Complex) -> Complex:
+        from chequer.network.circuit.sweeps import settled  # numba is slow to import
+
+        order, targets, starts = self._course
+        incident = np.empty((len(entries), self.size, len(self._outer)), complex)
+        for case, own in zip(incident, entries, strict=True):
+            if not settled(targets, starts, self._in[order], own[order], self._outer, case):
+                case[:] = self._factorised(own[None])[0]
+        return incident
+
+    @cached_property
+    def _course(self) -> tuple[Indices, Indices, Indices]:
+        """The entries as a sweep meets them, the wave that each run of them makes, and its start.
+
+        Waves that go on to a later block come first, in order, and then the others in reverse.
+        """
+        sent, made = self._out[self._inner], self._rows[self.size :]
+        turn = np.where(made > sent, sent, 2 * self.size - sent)
+        order = np.argsort(turn, kind="stable")
+        starts = np.flatnonzero(np.diff(turn[order], prepend=-1, append=-1))
+        return self._inner[order], made[order[starts[:-1]]], starts
 
     def _pattern(self, cases: int) -> tuple[Indices, Indices, Indices]:
         """The order of one case's values, and the compressed columns of all cases."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from chequer.arrays import Complex, Indices, Real
 from chequer.compiled import compiled
-from chequer.network.designer.packs import WAVES, inner, load, store, turned, zero
+from chequer.network.packs import WAVES, inner, load, store, turned, zero
 
 FAINT = 0.4
 """The angle at which a coupler pays half of its price: a ratio of 7.5 dB."""

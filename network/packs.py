@@ -80,6 +80,14 @@ def zero(typing: Any) -> Any:
 
 
 @intrinsic
+def added(typing: Any, left: Any, right: Any) -> Any:
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.fadd(*values, flags=_FUSED)
+
+    return _PACK(_PACK, _PACK), code
+
+
+@intrinsic
 def turned(typing: Any, c: Any, s: Any, u: Any, v: Any) -> Any:
     """c u + j s v, for real c and s."""
 
