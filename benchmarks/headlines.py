@@ -22,6 +22,7 @@ from network_sizes import dense, survey
 
 EXAMPLES = ROOT / "examples"
 BOARD = "--frequency=3GHz", "--substrate=RO4003C"
+PACKAGES = "chequer", "em_export", "layout", "network", "synth"
 PARTS = "network", "synth", "untuned", "growth", "tuned", "openems", "survey"
 
 
@@ -36,7 +37,8 @@ class Headlines:
     def __init__(self, scratch: Path) -> None:
         self.scratch, self.release = scratch, scratch / "release"
         unpack_release(self.release)
-        python("-m", "compileall", "-q", ".", tree=self.release)
+        for tree in (self.release, ROOT):  # as installing does, whatever Python is told to keep
+            python("-m", "compileall", "-q", *PACKAGES, tree=tree)
 
     def run(self, *words: object, old: bool = False) -> tuple[Run, dict]:
         """The command's time, and the summary that it wrote."""

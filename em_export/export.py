@@ -26,21 +26,14 @@ LARGEST_XML = 20e6
 """Cells. A larger mesh takes longer to write than the whole build, and is left to `simulate`."""
 
 
-def write_board_for_openems(plan: Plan, board: Board, folder: Path) -> None:
-    """Driven at y1."""
-    folder.mkdir(exist_ok=True)
-    if plan.antennas:
-        _write_openems(array_structure(board, plan.antennas), folder, "board", 0)
-    else:
-        _write_openems(board_structure(board), folder, "board", plan.ports.index("y1"))
-
-
-def write_other_models(plan: Plan, board: Board, folder: Path) -> None:
-    """The scripts, and for openEMS a sample of each part and tile."""
+def write_models(plan: Plan, board: Board, folder: Path) -> None:
+    """The scripts, and for openEMS the board, driven at y1, and a sample of each part and tile."""
     if plan.antennas:
         _write(pieces_structure(board.name, plan, plan.pieces), folder, "feed", None)
-    whole = walled_array_structure(board) if plan.antennas else board_structure(board)
-    _write(whole, folder, "board", None)
+        _write(walled_array_structure(board), folder, "board", None)
+        _write_openems(array_structure(board, plan.antennas), folder, "board", 0)
+    else:
+        _write(board_structure(board), folder, "board", plan.ports.index("y1"))
     samples = []
     for name, kind in (("coupler", Branchline), ("divider", Divider)):
         if first := next((p for p in plan.pieces if isinstance(p.component, kind)), None):

@@ -70,7 +70,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     prepare_streams()
     previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        with showing_warnings(), rare_collections():
+        with showing_warnings(), rare_collections(to_the_end=arguments is None):
             try:
                 app(args=arguments, prog_name="chequer")
             finally:

@@ -5,14 +5,20 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_OBJECTS = 1_000_000  # between two searches. The libraries alone make half as many, and keep them
+
 
 @contextmanager
-def rare_collections() -> Iterator[None]:
-    """At its usual pace, searching the imported libraries for cycles takes a tenth of a build."""
+def rare_collections(*, to_the_end: bool = False) -> Iterator[None]:
+    """At its usual pace, searching the imported libraries for cycles takes a tenth of a build.
+
+    A process that ends with the block keeps this pace `to_the_end`, or it would catch up at once.
+    """
     atexit.register(gc.freeze)  # or half a second more goes on searches as Python ends
     usual = gc.get_threshold()
-    gc.set_threshold(50_000, 20, 20)
+    gc.set_threshold(_OBJECTS, 20, 20)
     try:
         yield
     finally:
-        gc.set_threshold(*usual)
+        if not to_the_end:
+            gc.set_threshold(*usual)

@@ -8,10 +8,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from joblib import effective_n_jobs
-
 from chequer.design.build import Build
-from chequer.em_export.export import write_board_for_openems, write_other_models
+from chequer.em_export.export import write_models
 from chequer.files.json import write_json
 from chequer.folder.writing import staged
 from chequer.layout.storage import write_plan
@@ -36,12 +34,9 @@ def write_build(build: Build, folder: str | Path, progress: Progress = silent) -
         write_json(spec, scratch / "spec.json")
         tasks = (
             partial(_write_all_but_models, build, scratch, progress),
-            partial(write_board_for_openems, layout.plan, board, scratch / "em"),
-            partial(write_other_models, layout.plan, board, scratch / "em"),
+            partial(write_models, layout.plan, board, scratch / "em"),
         )
-        # Their lengths differ from board to board, so even two cores take all three at once.
-        cores = effective_n_jobs(request.settings.jobs or -1)
-        shared_out(tasks, len(tasks) if cores > 1 and len(layout.plan.pieces) > _FEW_PIECES else 1)
+        shared_out(tasks, request.settings.jobs if len(layout.plan.pieces) > _FEW_PIECES else 1)
     from chequer.report import refresh_report
 
     refresh_report(folder)

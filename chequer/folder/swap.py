@@ -11,6 +11,7 @@ import shutil
 import signal
 import threading
 from collections.abc import Collection, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path, PurePosixPath
@@ -24,6 +25,7 @@ from chequer.folder.manifest import digest, stays_inside
 
 WORK = ".chequer-work"
 _JOURNAL = f"{WORK}/journal.json"
+_FLUSHED_AT_ONCE = 8  # files, since a disk commits those that wait together in one go
 
 
 class Move(NamedTuple):
@@ -61,9 +63,8 @@ def swap(folder: Path, moves: list[Move]) -> None:
     draft = folder / WORK / "journal.draft"
     journal = {"format": JOURNAL.version, "moves": moves, "created": created}
     draft.write_text(json.dumps(journal), encoding="utf-8")
-    for path in [draft, *(folder / move.source for move in moves if move.sha256)]:
-        with suppress(PermissionError), path.open("rb+") as file:
-            os.fsync(file.fileno())  # some file systems report a full disk only now
+    with ThreadPoolExecutor(_FLUSHED_AT_ONCE) as pool:
+        list(pool.map(_flush, [draft, *(folder / move.source for move in moves if move.sha256)]))
     with _signals_held():
         draft.replace(folder / _JOURNAL)
         for move in moves:
@@ -78,6 +79,11 @@ def backup_name(folder: Path, name: str, taken: Collection[str] = ()) -> str:
     marks = ("backup" if n == 1 else f"backup-{n}" for n in count(1))
     names = (str(path.with_name(f"{path.stem}.{mark}{path.suffix}")) for mark in marks)
     return next(free for free in names if free not in taken and not os.path.lexists(folder / free))
+
+
+def _flush(path: Path) -> None:
+    with suppress(PermissionError), path.open("rb+") as file:
+        os.fsync(file.fileno())  # some file systems report a full disk only now
 
 
 def _rename(source: Path, target: Path) -> None:

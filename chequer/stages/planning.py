@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice
 from typing import Any
 
 from chequer.errors import GoalError, InputError
@@ -14,7 +13,7 @@ from chequer.layout.drc import check
 from chequer.layout.engine import Style
 from chequer.layout.geometry.board import Board
 from chequer.layout.placement.graph import graph_of
-from chequer.layout.placement.layers import dividers_in
+from chequer.layout.placement.layers import divider_ratios
 from chequer.layout.plan import Plan
 from chequer.layout.size import check_size, fits, rows_too_many
 from chequer.network.circuit.accuracy import Accuracy
@@ -187,9 +186,10 @@ def _refitted(draft: Draft, progress: Progress) -> Plan:
 
 def _takes_dividers(draft: Draft) -> bool:
     """Whether some of its couplers could be dividers, and the figures could then be trusted."""
-    dividers = dividers_in(graph_of(draft.candidate.network), draft.needs.template)
-    count = len(list(islice(dividers, _FEW_DIVIDERS + 1)))
-    return count > 0 and (count <= _FEW_DIVIDERS or not draft.needs.roomy)
+    ratios, sized = divider_ratios(graph_of(draft.candidate.network)), draft.needs.template.divider
+    # Sizing one is slow, and where a ratio can be drawn so can the milder ones.
+    too_many = draft.needs.roomy and len(ratios) > _FEW_DIVIDERS and sized(ratios[_FEW_DIVIDERS])
+    return not too_many and any(map(sized, ratios))
 
 
 def _styles(candidate: Candidate, needs: Requirements, level: bool) -> list[Style]:

@@ -6,6 +6,7 @@ vectorises along Z, and runs nearly twice as fast when that is a long axis.
 
 from collections.abc import Sequence
 from html import escape
+from itertools import chain
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
@@ -26,7 +27,8 @@ def add_boxes(owner: Element, priority: int, boxes: Sequence[tuple[Corner, Corne
     """As ready-made text, since a board has tens of thousands."""
     point = 'X="%.12g" Y="%.12g" Z="%.12g" />'
     box = f'\n<Box Priority="{priority}">\n<P1 {point}\n<P2 {point}\n</Box>'
-    numbers = 1e6 * np.reshape(boxes, (-1, 3))[:, [2, 0, 1]]
+    numbers = np.fromiter(chain.from_iterable(chain.from_iterable(boxes)), float, 6 * len(boxes))
+    numbers = 1e6 * numbers.reshape(-1, 3)[:, [2, 0, 1]]
     text = (box * len(boxes)) % tuple(numbers.ravel().tolist())
     add(owner, "Primitives").text = text and text + "\n"
 

@@ -14,12 +14,12 @@ with cells Δ across and Δz high (Wiener–Hopf factorisation of the lattice's 
 """
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from scipy import ndimage
 from scipy.constants import c as light
 from shapely import MultiPolygon
 
@@ -47,10 +47,7 @@ class Raster:
 def rasterise(copper: MultiPolygon, mesh: YeeMesh) -> Raster:
     dz = mesh.z[mesh.sheet] - mesh.z[mesh.sheet - 1]
     level, across = _level(copper, mesh, dz)
-    early = _EARLY * across
-    metal = level <= early
-    aspect = across / dz
-    gain = aspect + np.hypot(1, aspect)
+    metal = level <= _EARLY * across
 
     grid = np.ones((2 * len(mesh.x) - 1, 2 * len(mesh.y) - 1))
     for cells, nodes in (
@@ -58,10 +55,9 @@ def rasterise(copper: MultiPolygon, mesh: YeeMesh) -> Raster:
         (grid[::2, 1::2], _y_ends),
         (grid[1::2, 1::2], _corners),
     ):
-        cut = np.any(nodes(metal), axis=0) & ~np.all(nodes(metal), axis=0)
-        levels, earlies, gains = (
-            np.array([at[cut] for at in nodes(v)]) for v in (level, early, gain)
-        )
+        cut = np.nonzero(_mixed(nodes(metal)))
+        levels, sizes = (np.array([at[cut] for at in nodes(v)]) for v in (level, across))
+        earlies, gains = _EARLY * sizes, sizes / dz + np.hypot(1, sizes / dz)
         share = _face_share if nodes is _corners else _edge_share
         # The covered share of the sheet that reaches the early nodes, extrapolated back.
         wide, wider = share(*(levels - earlies)), share(*(levels - 1.001 * earlies))
@@ -72,8 +68,10 @@ def rasterise(copper: MultiPolygon, mesh: YeeMesh) -> Raster:
 
 def topology(metal: NDArray[np.bool_]) -> tuple[int, int]:
     """The number of conductors, and of holes in them, by Euler's formula."""
+    from scipy import ndimage  # slow to import
+
     edges, faces = (
-        sum(np.count_nonzero(np.all(nodes(metal), axis=0)) for nodes in kinds)
+        sum(np.count_nonzero(reduce(np.logical_and, nodes(metal))) for nodes in kinds)
         for kinds in ((_x_ends, _y_ends), (_corners,))
     )
     conductors = ndimage.label(metal)[1]
@@ -104,7 +102,7 @@ def _level(copper: MultiPolygon, mesh: YeeMesh, dz: float) -> tuple[Real, Real]:
     inside = _inside(sides, mesh)
     level = np.where(inside, -10 * mesh.cell, 10 * mesh.cell)
     across, known = np.full(inside.shape, mesh.cell), np.zeros_like(inside)
-    tree = shapely.STRtree(shapely.linestrings(sides))
+    metal, tree = inside.copy(), shapely.STRtree(shapely.linestrings(sides))
     dx, dy, wanted = np.gradient(mesh.x), np.gradient(mesh.y), _corners_along(sides, mesh)
     while wanted.any():
         new = i, j = np.nonzero(wanted)
@@ -115,8 +113,8 @@ def _level(copper: MultiPolygon, mesh: YeeMesh, dz: float) -> tuple[Real, Real]:
         across[new] = np.hypot(along[:, 1] * dx[i], along[:, 0] * dy[j])
         level[new] = np.where(inside[new], -distance, distance) + np.hypot(across[new], dz) / 4
         known |= wanted
-        metal = _corners(level <= _EARLY * across)
-        cut = np.any(metal, axis=0) & ~np.all(metal, axis=0)
+        metal[new] = level[new] <= _EARLY * across[new]
+        cut = _mixed(_corners(metal))
         for corner in _corners(wanted):
             corner |= cut
         wanted &= ~known
@@ -151,6 +149,11 @@ def _inside(sides: Real, mesh: YeeMesh) -> NDArray[np.bool_]:
     crossed = np.zeros((len(mesh.x), len(mesh.y) + 1), bool)
     np.logical_xor.at(crossed, (line, np.searchsorted(mesh.y, y)), True)
     return np.logical_xor.accumulate(crossed, axis=1)[:, :-1]
+
+
+def _mixed(nodes: tuple[NDArray[np.bool_], ...]) -> NDArray[np.bool_]:
+    """The edges or faces that have both conducting nodes and others."""
+    return reduce(np.logical_or, nodes) & ~reduce(np.logical_and, nodes)
 
 
 def _x_ends(values: NDArray[Any]) -> tuple[NDArray[Any], ...]:

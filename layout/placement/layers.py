@@ -1,6 +1,6 @@
 """The parts of a graph in layers, each as near to the elements as its inputs allow."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from chequer.layout.components.branchline import Branchline
@@ -57,9 +57,9 @@ def layers_of(graph: Graph, template: Template, *, dividers: bool) -> list[Layer
     return [*layers, tuple(Item(((0, w),), (), port=graph.wires[w].name) for w in wires)]
 
 
-def dividers_in(graph: Graph, template: Template) -> Iterator[Item]:
-    """Those that `layers_of` would draw. Each is sized only when it is asked for."""
-    return filter(None, (_divider(junction, template) for junction in graph.junctions))
+def divider_ratios(graph: Graph) -> list[float]:
+    """Of the couplers that `layers_of` would try to draw as dividers, the mildest first."""
+    return sorted(abs(each.ratio_db) for each in graph.junctions if _has_one_load(each))
 
 
 def wires_below(layer: Layer) -> list[int]:
@@ -75,9 +75,13 @@ def _coupler(junction: Junction, template: Template) -> Item:
     return Item(above, below, junction, template.coupler(junction.ratio_db))
 
 
+def _has_one_load(junction: Junction) -> bool:
+    return (*junction.inputs, *junction.outputs).count(None) == 1
+
+
 def _divider(junction: Junction, template: Template) -> Item | None:
     """For a coupler with one port terminated, if a divider of its ratio can be drawn."""
-    if (*junction.inputs, *junction.outputs).count(None) != 1:
+    if not _has_one_load(junction):
         return None
     turned = None in junction.outputs
     single, pair = (junction.outputs, junction.inputs)[:: 1 if turned else -1]

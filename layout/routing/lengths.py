@@ -20,7 +20,7 @@ from chequer.layout.routing.phases import Demands
 from chequer.layout.template import Template
 
 _AREA = 3.0  # the price of a longer board, over that of as much more line on every path
-_AT_ONCE = 400  # wires for which one integer programme still finds the humps quickly
+_AT_ONCE = 100  # wires for which one integer programme still finds the humps quickly
 
 
 @dataclass(frozen=True, eq=False)
