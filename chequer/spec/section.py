@@ -45,7 +45,11 @@ class Section(BaseModel):
     """A frozen table. Keys and named choices may be in any letter case; unknown keys are errors."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True
+        defer_build=True,
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        str_strip_whitespace=True,
     )
 
     @model_validator(mode="before")

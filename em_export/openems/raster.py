@@ -25,6 +25,7 @@ from shapely import MultiPolygon
 
 from chequer.arrays import Real
 from chequer.em_export.openems.mesh import YeeMesh
+from chequer.em_export.openems.nearest import NearestSides
 
 _EARLY = 0.12
 """A node this share of a cell outside the sheet already conducts, and the next cell's t is then
@@ -102,12 +103,11 @@ def _level(copper: MultiPolygon, mesh: YeeMesh, dz: float) -> tuple[Real, Real]:
     inside = _inside(sides, mesh)
     level = np.where(inside, -10 * mesh.cell, 10 * mesh.cell)
     across, known = np.full(inside.shape, mesh.cell), np.zeros_like(inside)
-    metal, tree = inside.copy(), shapely.STRtree(shapely.linestrings(sides))
-    dx, dy, wanted = np.gradient(mesh.x), np.gradient(mesh.y), _corners_along(sides, mesh)
+    metal, nearest_sides = inside.copy(), NearestSides(sides, mesh)
+    dx, dy, wanted = np.gradient(mesh.x), np.gradient(mesh.y), nearest_sides.beside.copy()
     while wanted.any():
         new = i, j = np.nonzero(wanted)
-        points = shapely.points(mesh.x[i], mesh.y[j])
-        (_, nearest), distance = tree.query_nearest(points, return_distance=True, all_matches=False)
+        nearest, distance = nearest_sides(i, j)
         along = sides[nearest, 1] - sides[nearest, 0]
         along /= np.linalg.norm(along, axis=1, keepdims=True)
         across[new] = np.hypot(along[:, 1] * dx[i], along[:, 0] * dy[j])
@@ -119,17 +119,6 @@ def _level(copper: MultiPolygon, mesh: YeeMesh, dz: float) -> tuple[Real, Real]:
             corner |= cut
         wanted &= ~known
     return level, across
-
-
-def _corners_along(sides: Real, mesh: YeeMesh) -> NDArray[np.bool_]:
-    """The corners of the cells that the `sides` pass through."""
-    step = min(np.diff(mesh.x).min(), np.diff(mesh.y).min())
-    lines = shapely.segmentize(shapely.multilinestrings(sides), step)
-    places = zip((mesh.x, mesh.y), shapely.get_coordinates(lines).T, strict=True)
-    i, j = (np.searchsorted(axis, at).clip(1, len(axis) - 1) for axis, at in places)
-    found = np.zeros((len(mesh.x), len(mesh.y)), bool)
-    found[i, j] = found[i - 1, j] = found[i, j - 1] = found[i - 1, j - 1] = True
-    return found
 
 
 def _sides(area: shapely.Geometry) -> Real:

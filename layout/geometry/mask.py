@@ -11,7 +11,7 @@ from shapely import MultiPolygon, Point
 
 from chequer.layout.geometry.board import Board, Side
 from chequer.layout.geometry.lettering import lettering
-from chequer.layout.geometry.merge import polygons_in, union_of
+from chequer.layout.geometry.merge import polygons_in, union_by_layers, union_of
 from chequer.layout.technology.fab import MASK_EXPANSION
 
 LARGEST_VIA = 1e-3
@@ -42,7 +42,7 @@ def mask_openings(board: Board, side: Side) -> MultiPolygon:
     # A web narrower than a dam would lift off, and land where it pleases.
     web = 0.49 * board.fab.min_mask_dam
     cores = shapely.buffer(_patches(mask - lands), -web, join_style="mitre")
-    lasting = union_of(shapely.buffer(cores, web, join_style="mitre"))
+    lasting = union_by_layers(shapely.buffer(cores, web, join_style="mitre"))
     openings = polygons_in(board.outline - lasting)
     return MultiPolygon([part for part in openings if part.area > _CHORD_ERROR * part.length])
 
@@ -103,7 +103,7 @@ def _beside_bare_lines(board: Board) -> shapely.Geometry:
     cores = _patches(board.outline.buffer(2 * reach) - wide)
     cores = shapely.simplify(cores, _CHORD_ERROR, preserve_topology=False)
     swollen = shapely.buffer(cores, (_NARROWEST_RIBBON + _NARROWEST_OPENING) / 2, quad_segs=4)
-    joined = _patches(union_of(swollen))
+    joined = _patches(union_by_layers(swollen))
     patches = shapely.buffer(joined, -_NARROWEST_OPENING / 2, quad_segs=2)
     patches = shapely.simplify(patches, _CHORD_ERROR, preserve_topology=False)
     plates = _widened(

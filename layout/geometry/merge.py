@@ -46,8 +46,11 @@ def union_of(shapes: Sequence[shapely.Geometry] | Geometries) -> shapely.Geometr
     GEOS unites in pairs, and so passes over each vertex once for each doubling of their number.
     Many are therefore dealt into a few layers, in which none touches another.
     """
-    if len(shapes) <= _FEW:
-        return shapely.union_all(shapes)
+    return shapely.union_all(shapes) if len(shapes) <= _FEW else union_by_layers(shapes)
+
+
+def union_by_layers(shapes: Sequence[shapely.Geometry] | Geometries) -> shapely.Geometry:
+    """That of `union_of` for many, which is also quicker for a few large areas that seldom meet."""
     polygons, _ = polygons_of_each(shapes)
     earlier: list[list[int]] = [[] for _ in polygons]
     for k, other in shapely.STRtree(polygons).query(polygons).T.tolist():

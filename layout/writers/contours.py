@@ -55,7 +55,11 @@ def each_snapped(shapes: Sequence[shapely.Geometry] | Geometries) -> Geometries:
         polygons = shapely.polygons(rings, indices=np.cumsum(is_shell[kept]) - 1)
         shapely.multipolygons(polygons, indices=shape_of[has_area], out=found)
     for k in np.flatnonzero(~shapely.is_valid(found)):
-        found[k] = MultiPolygon(_mended(found[k]))
+        parts = shapely.get_parts(found[k])
+        sound = shapely.is_valid(parts)
+        found[k] = MultiPolygon([*parts[sound], *(p for q in parts[~sound] for p in _mended(q))])
+        if not found[k].is_valid:  # its parts touch
+            found[k] = MultiPolygon(_mended(found[k]))
     return shapely.normalize(found)
 
 
