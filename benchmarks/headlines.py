@@ -71,14 +71,14 @@ class Headlines:
 
     def synth(self) -> None:
         self.run("synth", EXAMPLES / "sll_small_range.toml")
-        new, old, results = zip(
-            *(
-                self.both(lambda s: f"{s['figures']['sll_db']:.2f}", "synth", spec)
-                for spec in sorted(EXAMPLES.glob("sll_*.toml"))
-            ),
-            strict=True,
-        )
-        show("`synth`, five `sll_*`", sum(new), sum(old), RELEASE, "dB: " + ", ".join(results))
+        specs = sorted(EXAMPLES.glob("sll_*.toml"))
+        rounds = [
+            [self.both(lambda s: f"{s['figures']['sll_db']:.2f}", "synth", spec) for spec in specs]
+            for _ in range(3)
+        ]
+        new, old = np.median([[pair[:2] for pair in each] for each in rounds], axis=0).sum(axis=0)
+        results = ", ".join(pair[2] for pair in rounds[0])
+        show("`synth`, five `sll_*`", new, old, RELEASE, f"dB: {results}")
 
     def untuned(self) -> None:
         def told(summary: dict) -> str:

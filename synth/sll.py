@@ -5,11 +5,13 @@ All starts run the first, cheap `stages`, and ever fewer of the most promising r
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from chequer.arrays import Complex
+from chequer.forks import shared_out
 from chequer.progress import Progress, silent
 from chequer.synth.array import AntennaArray
 from chequer.synth.goal import Goal
@@ -29,6 +31,10 @@ IN_REACH = 0.6
 
 SIDE_BY_SIDE = 1600
 """The entries of Φ in a group of starts, which share the overhead of each call to NumPy."""
+
+FORKS_FROM, FORKS_UP_TO = 1400, 256
+"""Starts go to two processes from so many entries of Φ in all, and up to so many in each: larger
+curvatures take too long to send back."""
 
 THREADS_FROM = 1024
 """The entries of Φ from which threads spend more time at work than waiting for each other."""
@@ -109,7 +115,8 @@ def _refined(
         ]
     for stage in TIGHTENINGS:
         if uneven := [each for each in finalists if each.too_uneven]:
-            _advanced(problem, uneven, stage, jobs)
+            even = [each for each in finalists if not each.too_uneven]
+            finalists = even + _advanced(problem, uneven, stage, jobs)
     progress("Refining the best", len(stages), len(stages))
     return min(finalists, key=lambda each: (each.too_uneven, each.level))
 
@@ -123,15 +130,22 @@ def _advanced(
         starts[0].mix.size,
     )
     size = max(1, SIDE_BY_SIDE // entries)
-    groups = [starts[first : first + size] for first in range(0, len(starts), size)]
-    if jobs == 1 or len(groups) == 1 or entries < THREADS_FROM:
-        for group in groups:
-            cost.advance(group)
-    else:
-        from joblib import Parallel, delayed
+    if len(starts) * entries >= FORKS_FROM and entries <= FORKS_UP_TO:
+        halves = starts[: len(starts) // 2], starts[len(starts) // 2 :]
+        moved = shared_out([partial(_in_groups, cost, half, size) for half in halves], jobs)
+        return [*moved[0], *moved[1]]
+    if jobs == 1 or len(starts) <= size or entries < THREADS_FROM:
+        return _in_groups(cost, starts, size)
+    from joblib import Parallel, delayed
 
-        calls = (delayed(cost.advance)(group) for group in groups)
-        Parallel(jobs or -1, backend="threading")(calls)
+    groups = (starts[first : first + size] for first in range(0, len(starts), size))
+    Parallel(jobs or -1, backend="threading")(delayed(cost.advance)(group) for group in groups)
+    return starts
+
+
+def _in_groups(cost: StageCost, starts: list[Start], size: int) -> list[Start]:
+    for first in range(0, len(starts), size):
+        cost.advance(starts[first : first + size])
     return starts
 
 

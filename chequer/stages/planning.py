@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from chequer.errors import GoalError, InputError
+from chequer.forks import shared_out
 from chequer.layout.assembly.frame import board_size
 from chequer.layout.assembly.outline import assemble
 from chequer.layout.drc import check
@@ -21,7 +22,6 @@ from chequer.network.topology import Network
 from chequer.progress import Progress, silent
 from chequer.stages.candidates import Candidate, first_candidates, further_candidates, jobs_for
 from chequer.stages.choice import Draft, drawn
-from chequer.stages.forks import shared_out
 from chequer.stages.own_tiles import built_before
 from chequer.stages.requirements import Requirements
 from chequer.stages.tunable import why_not_tuned

@@ -120,8 +120,9 @@ def test_starts_in_several_heats_do_as_well_as_in_one(spec, monkeypatch):
     assert synthesise(spec(starts=9)).figures["sll_db"] == pytest.approx(whole, abs=0.01)
 
 
-def test_the_result_depends_on_the_seed_and_not_on_the_jobs(spec, monkeypatch):
-    monkeypatch.setattr(sll, "THREADS_FROM", 0)
+@pytest.mark.parametrize("threshold", ["THREADS_FROM", "FORKS_FROM"])
+def test_the_result_depends_on_the_seed_and_not_on_the_jobs(spec, threshold, monkeypatch):
+    monkeypatch.setattr(sll, threshold, 0)
     monkeypatch.setattr(sll, "SIDE_BY_SIDE", 1)
     one, two = (synthesise(spec(starts=3), jobs=jobs, seed=5).phi for jobs in (1, 2))
     assert one.tobytes() == two.tobytes()

@@ -12,8 +12,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import BinaryIO, NoReturn, TypeVar
 
-from joblib import effective_n_jobs
-
 Result = TypeVar("Result")
 
 
@@ -27,7 +25,7 @@ def shared_out(
     The first task runs in this process. The others must not print, and can change nothing here
     but files. One that fails in a copy, or warns, is run again here, so that it does so as usual.
     """
-    count = min(effective_n_jobs(jobs or -1), len(tasks)) if sys.platform == "linux" else 1
+    count = _processes(len(tasks), jobs)
     with ExitStack() as stack:
         pipes: dict[int, BinaryIO] = {}
         with suppress(OSError):  # there is no room for another process
@@ -40,6 +38,18 @@ def shared_out(
             results.append(sent[0] if sent else task())
     report(len(tasks))
     return results
+
+
+def _processes(tasks: int, jobs: int | None) -> int:
+    if sys.platform != "linux":
+        return 1
+    if jobs is None and tasks <= 2:  # too few to crowd a container, whose quota only joblib knows
+        return min(tasks, len(os.sched_getaffinity(0)))
+    if jobs != 1:
+        from joblib import effective_n_jobs  # slow to import
+
+        return min(tasks, effective_n_jobs(jobs or -1))
+    return 1
 
 
 def _received(pipe: BinaryIO) -> tuple[Result, ...]:
