@@ -1,11 +1,11 @@
 """Least squares between end stops, for thousands of knobs, where a Jacobian is dear.
 
-Each Jacobian is factorised for one damped step that respects the stops. That step strays from the
+A Jacobian serves for damped steps that respect the stops, until it is stale. A step strays from the
 curved valley of small errors, so the same factors then lead it back, for the price of a response.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,7 @@ Measured = tuple[Real, Callable[[], Single]]
 _LEAST_DAMPING = 1e-3
 _PASSES = 3  # in search of the knobs that a step takes to their stops
 _CORRECTIONS = 3
+_STALE = 0.012  # the knobs' RMS move, up to which a Jacobian serves for further steps
 _SMALL_GAIN = 0.01  # of the errors' norm, for each step
 
 
@@ -32,24 +33,29 @@ class Descent:
     report: Callable[[], None]
     settings: Real
     damping: float = 1.0
+    _linear: "_Linear | None" = field(default=None, init=False)
 
     def run(self, low: Real, high: Real, enough: float, steps: int) -> bool:
         """Until no error exceeds `enough` or the `steps` are spent. False if more are of no use."""
-        (errors, jacobian), linear = self.measure(self.settings), None
+        errors, jacobian = self.measure(self.settings)
         first = size = float(np.linalg.norm(errors))
         for step in range(steps):
             if abs(errors).max() < enough:
                 return step > 0
             self.report()
-            linear = linear or _Linear(jacobian(), low - self.settings, high - self.settings)
-            move, expected = linear.step(errors, self.damping)
+            room = low - self.settings, high - self.settings
+            if self._linear is None or self._linear.distance(self.settings) > _STALE:
+                self._linear = _Linear(jacobian(), self.settings, *room)
+            move, expected = self._linear.step(errors, self.damping, *room)
             hoped = size - float(np.linalg.norm(expected))
-            move, found = self._corrected(linear, move, expected, size - 0.8 * hoped)
+            move, found = self._corrected(self._linear, move, expected, size - 0.8 * hoped)
             gain = size - float(np.linalg.norm(found[0]))
             if min(gain, hoped) <= 0:
                 self.damping *= 6
+                if self._linear.distance(self.settings):
+                    self._linear = None
                 continue
-            self.settings, (errors, jacobian), linear = self.settings + move, found, None
+            self.settings, (errors, jacobian) = self.settings + move, found
             change = 0.3 if gain > 0.6 * hoped else 1 if gain > 0.25 * hoped else 3
             self.damping, size = max(change * self.damping, _LEAST_DAMPING), size - gain
         return size < (1 - _SMALL_GAIN * steps) * first
@@ -76,14 +82,19 @@ class _Linear:
     cost, and is enough since they only steer: each step is judged by its true errors.
     """
 
-    def __init__(self, slopes: Single, low: Real, high: Real) -> None:
-        self._slopes, self._low, self._high = slopes, low, high
+    def __init__(self, slopes: Single, settings: Real, low: Real, high: Real) -> None:
+        self._slopes, self._settings, self._low, self._high = slopes, settings, low, high
         self._free = (low < 0) & (high > 0)
         self._gram = ssyrk(1, slopes[self._free].T, lower=True)
 
-    def step(self, errors: Real, damping: float) -> tuple[Real, Real]:
+    def distance(self, settings: Real) -> float:
+        """From those at which the slopes were taken, as the RMS over the knobs."""
+        return float(np.sqrt(np.mean((settings - self._settings) ** 2)))
+
+    def step(self, errors: Real, damping: float, low: Real, high: Real) -> tuple[Real, Real]:
         """The damped move by the primal-dual active set method, and the errors that it leaves."""
-        move, free = np.zeros(len(self._low)), (self._low < 0) & (self._high > 0)
+        self._low, self._high = low, high
+        move, free = np.zeros(len(low)), (low < 0) & (high > 0)
         for _ in range(_PASSES):
             self._factorise(free, damping)
             wanted = self._against(errors + self._effect(np.where(free, 0, move)))
