@@ -13,7 +13,19 @@ def compiled(loop: Loop) -> Loop:
 
     The copy on disk is renewed when the file of `loop` changes, but not for a file that it uses.
     """
-    options: dict[str, Any] = {
+    return _compiled(loop)
+
+
+def inlined(loop: Loop) -> Loop:
+    """`compiled`, for a loop that another calls.
+
+    A true call would go to differently rounded code in the run that compiles it than in later ones.
+    """
+    return _compiled(loop, forceinline=True)
+
+
+def _compiled(loop: Loop, **more: Any) -> Loop:
+    options: dict[str, Any] = more | {
         "nogil": True,
         "error_model": "numpy",
         "fastmath": {"contract", "reassoc", "nsz"},

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chequer.arrays import Complex, Indices, Real
-from chequer.compiled import compiled
+from chequer.compiled import compiled, inlined
 from chequer.network.packs import WAVES, inner, load, store, turned, zero
 
 FAINT = 0.4
@@ -35,7 +35,7 @@ class Chain(NamedTuple):
     turns: Real  # likewise, (2, settings)
 
 
-@compiled
+@inlined
 def cost_and_gradient(chain: Chain, x: Real, gradient: Real) -> float:
     """Half of the cost that `Unknowns` defines plus the prices. The derivatives go to `gradient`.
 
