@@ -11,8 +11,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from chequer.arrays import Complex
-from chequer.forks import shared_out
 from chequer.progress import Progress, silent
+from chequer.speed.forks import shared_out
 from chequer.synth.array import AntennaArray
 from chequer.synth.goal import Goal
 from chequer.synth.stages import STAGES, TIGHTENINGS, SidelobeProblem, Stage, StageCost, Start

@@ -12,7 +12,6 @@ from chequer.design.build import Build
 from chequer.em_export.export import write_models
 from chequer.files.json import write_json
 from chequer.folder.writing import staged
-from chequer.forks import shared_out
 from chequer.layout.storage import write_plan
 from chequer.layout.writers.tile_table import write_tile_table
 from chequer.network.circuit.touchstone import write_touchstone
@@ -20,6 +19,7 @@ from chequer.network.storage import write_network
 from chequer.progress import Progress, silent
 from chequer.readers.phi import write_phi
 from chequer.spec.saving import saved_spec
+from chequer.speed.forks import shared_out
 
 _TASK = "Writing the files"
 _STEPS = 6  # three for the fab's files, one for the results, and about two for the models

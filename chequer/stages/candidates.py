@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from chequer.errors import GoalError
-from chequer.forks import shared_out
 from chequer.layout.template import WIDE_RATIO_DB
 from chequer.network.designer.design import design
 from chequer.network.designer.target import is_large
@@ -13,6 +12,7 @@ from chequer.network.designer.tree import tree
 from chequer.network.limits import Limits
 from chequer.network.topology import Network
 from chequer.progress import Progress, silent
+from chequer.speed.forks import shared_out
 from chequer.stages.requirements import Requirements
 
 _SMALL = 24  # entries of a Φ for which several designs take less time than writing the files

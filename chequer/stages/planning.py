@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 from chequer.errors import GoalError, InputError
-from chequer.forks import shared_out
 from chequer.layout.assembly.frame import board_size
 from chequer.layout.assembly.outline import assemble
 from chequer.layout.drc import check
@@ -20,6 +19,7 @@ from chequer.layout.size import check_size, fits, rows_too_many
 from chequer.network.circuit.accuracy import Accuracy
 from chequer.network.topology import Network
 from chequer.progress import Progress, silent
+from chequer.speed.forks import shared_out
 from chequer.stages.candidates import Candidate, first_candidates, further_candidates, jobs_for
 from chequer.stages.choice import Draft, drawn
 from chequer.stages.own_tiles import built_before

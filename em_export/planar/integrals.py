@@ -6,7 +6,7 @@ import numba
 import numpy as np
 
 from chequer.arrays import Complex, Indices, Real
-from chequer.compiled import compiled
+from chequer.speed.compiled import compiled
 
 
 @compiled

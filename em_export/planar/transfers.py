@@ -5,7 +5,7 @@ from numba import float32, uint64
 from numpy.typing import NDArray
 
 from chequer.arrays import Complex, Indices, Real
-from chequer.compiled import compiled
+from chequer.speed.compiled import compiled
 
 Cells = tuple[Indices, Indices, Real]
 """The `starts` and `unknown` of the `Sources`, and a `Grid`'s `shares`."""

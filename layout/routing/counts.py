@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from chequer.arrays import Indices, Real
-from chequer.compiled import compiled
+from chequer.speed.compiled import compiled
 
 _ALIKE = 3  # last counts in which two beginnings agree, if only the cheaper is kept
 _PURSUED = 12

@@ -7,8 +7,8 @@ of a lattice also grow with its width. Each pass adds one more pair of reflectio
 import numpy as np
 
 from chequer.arrays import Complex, Indices
-from chequer.compiled import compiled
-from chequer.network.packs import WAVES, added, load, store, turned, zero
+from chequer.speed.compiled import compiled
+from chequer.speed.packs import WAVES, added, load, store, turned, zero
 
 _SETTLED = 1e-7  # by which the last pass may change the waves, for drives of 1
 _LEAST_RATE = 2.0  # by which each pass must shrink that change on average, to beat factors

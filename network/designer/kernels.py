@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chequer.arrays import Complex, Indices, Real
-from chequer.compiled import compiled, inlined
-from chequer.network.packs import WAVES, inner, load, store, turned, zero
+from chequer.speed.compiled import compiled, inlined
+from chequer.speed.packs import WAVES, inner, load, store, turned, zero
 
 FAINT = 0.4
 """The angle at which a coupler pays half of its price: a ratio of 7.5 dB."""

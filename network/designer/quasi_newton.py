@@ -14,7 +14,7 @@ from chequer.network.designer.kernels import Chain, minimise
 from chequer.network.designer.mesh import COUPLER, CROSSOVER, THROUGH, UNDECIDED, Meshes
 from chequer.network.designer.target import Target
 from chequer.network.designer.unknowns import PENALTY, Unknowns
-from chequer.network.packs import WAVES
+from chequer.speed.packs import WAVES
 
 STIFFER = 8.0
 """The penalties against those of `Unknowns`. Light ones would make the valleys longer."""

@@ -9,7 +9,7 @@ import psutil
 import pytest
 from hypothesis import given, strategies as st
 
-from chequer.forks import shared_out
+from chequer.speed.forks import shared_out
 
 
 @given(st.integers(0, 7), st.integers(1, 3))
