@@ -33,7 +33,7 @@ def write_models(plan: Plan, board: Board, folder: Path) -> None:
         _write(walled_array_structure(board), folder, "board", None)
         _write_openems(array_structure(board, plan.antennas), folder, "board", 0)
     else:
-        _write(board_structure(board), folder, "board", plan.ports.index("y1"))
+        _write(board_structure(board), folder, "board", driven=plan.ports.index("y1"))
     samples = []
     for name, kind in (("coupler", Branchline), ("divider", Divider)):
         if first := next((p for p in plan.pieces if isinstance(p.component, kind)), None):

@@ -41,15 +41,13 @@ def shared_out(
 
 
 def _processes(tasks: int, jobs: int | None) -> int:
-    if sys.platform != "linux":
+    if sys.platform != "linux" or jobs == 1:
         return 1
     if jobs is None and tasks <= 2:  # too few to crowd a container, whose quota only joblib knows
         return min(tasks, len(os.sched_getaffinity(0)))
-    if jobs != 1:
-        from joblib import effective_n_jobs  # slow to import
+    from joblib import effective_n_jobs  # slow to import
 
-        return min(tasks, effective_n_jobs(jobs or -1))
-    return 1
+    return min(tasks, effective_n_jobs(jobs or -1))
 
 
 def _received(pipe: BinaryIO) -> tuple[Result, ...]:

@@ -36,7 +36,7 @@ class NearestSides:
 
         # A side that was not met is sampled no nearer than the walls of the node's cells.
         across, along = np.divmod(self._nodes, shape[1])
-        room = np.minimum(_least_cells(mesh.x)[across], _least_cells(mesh.y)[along])
+        room = np.minimum(_narrower(mesh.x)[across], _narrower(mesh.y)[along])
         self._sure = np.hypot(self._distance, step / 2) < (1 - _TIE) * room
         self._sure[node[near & ~(abreast & (side == self._side[node]))]] = False
 
@@ -76,7 +76,7 @@ def _distances(sides: Real, x: Real, y: Real) -> tuple[Real, NDArray[np.bool_]]:
     return np.where(abreast, aside, np.sqrt(aside**2 + (beyond * length) ** 2)), abreast
 
 
-def _least_cells(lines: Real) -> Real:
-    """On either side of each line."""
+def _narrower(lines: Real) -> Real:
+    """Of the two cells beside each line."""
     cells = np.diff(lines)
     return np.minimum(np.r_[cells[0], cells], np.r_[cells, cells[-1]])

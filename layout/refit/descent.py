@@ -79,11 +79,11 @@ class _Linear:
     """The errors to first order, for moves between `low` and `high`.
 
     It keeps J Jᵀ over the knobs that are free, and its factors. Single precision halves their
-    cost, and is enough since they only steer: each step is judged by its true errors.
+    cost, and is enough since they only steer: each step is judged by the errors that it leaves.
     """
 
     def __init__(self, slopes: Single, settings: Real, low: Real, high: Real) -> None:
-        self._slopes, self._settings, self._low, self._high = slopes, settings, low, high
+        self._slopes, self._settings = slopes, settings
         self._free = (low < 0) & (high > 0)
         self._gram = ssyrk(1, slopes[self._free].T, lower=True)
 

@@ -65,9 +65,8 @@ def least_shares(
     for wire, extra in extras.items():
         head, tail = potentials[demands.heads[wire]], potentials[demands.tails[wire]]
         programme.equal({extra: 1, head: -1, tail: 1}, targets[wire])
-        given = sum(band.humps * each for band, each in room[wire].items() if band.humps)
         more = {humps[band]: each for band, each in room[wire].items() if band.humps is None}
-        programme.at_least(more | {extra: -1}, longer - given)
+        programme.at_least(more | {extra: -1}, longer - _given(room[wire]))
     solved = None
     if len(extras) > _AT_ONCE and humps:
         found = _fewest(demands, targets, room, prices, template)
@@ -84,6 +83,11 @@ def least_shares(
     ]
 
 
+def _given(room: dict[Band, float]) -> float:
+    """The delay that a wire has room for in the bands whose humps are fixed."""
+    return sum(band.humps * each for band, each in room.items() if band.humps)
+
+
 def _fewest(
     demands: Demands,
     targets: Real,
@@ -95,12 +99,11 @@ def _fewest(
     from chequer.layout.routing.counts import Wires, fewest_humps  # numba is slow to import
 
     own, (shorter, longer) = [*room], template.spacing.margins
-    given = [sum(b.humps * each for b, each in room[wire].items() if b.humps) for wire in own]
     wires = Wires(
         demands.heads[own] % (len(demands.depths) + 1),
         demands.tails[own],
         shorter - targets[own],
-        np.array(given) - longer - targets[own],
+        np.array([_given(room[wire]) for wire in own]) - longer - targets[own],
         sparse.csr_array([[room[wire].get(band, 0.0) for band in prices] for wire in own]),
     )
     return fewest_humps(wires, np.array([*prices.values()]))

@@ -54,8 +54,8 @@ class Wiring:
     """How blocks with these `nodes` are joined: all that is the same in every case.
 
     The waves a that fall on the blocks obey (I − P S) a = drive, where P swaps the two ends of
-    each node. All cases go into one block-diagonal sparse system. A large circuit is solved faster
-    if its blocks are listed from one side of it to the other.
+    each node. A small circuit's cases go into one block-diagonal sparse system. A large one is
+    swept, which is quickest if its blocks are listed from one side of it to the other.
     """
 
     def __init__(self, nodes: Sequence[Sequence[str]], ports: Sequence[str]) -> None:
